@@ -1,0 +1,161 @@
+package ode
+
+import "math"
+
+const (
+	maxJacobianAge = 50 // steps
+	maxIterations  = 4
+	// newtonTolerance bounds the error that the iteration leaves, in units of the tolerance.
+	newtonTolerance = 0.1
+)
+
+// point is where the corrector's equation is linearised.
+type point struct {
+	dt       float64 // time after the current state
+	c        float64 // the matrix is I − c·J
+	y, slope []float64
+}
+
+// linearSolver solves the Newton equations (I − c·J)x = b.
+type linearSolver interface {
+	// linearise forms the Jacobian.
+	linearise(at *point) error
+	// factor prepares solves near c, and reports whether it could.
+	factor(c float64) bool
+	// solve overwrites b with x. It reports false if x is only a step in the
+	// right direction, which must not end the iteration. When refining, b is
+	// what an earlier solve left.
+	solve(at *point, b []float64, refining bool) bool
+	// lag returns the convergence rate that an outdated c causes by itself.
+	lag(c float64) float64
+}
+
+// newton is the state of the corrector iteration, which keeps its Jacobian and
+// its factors for as long as they serve.
+type newton struct {
+	solver linearSolver
+	at     point
+
+	trial, slope, past, correction, delta []float64
+
+	jacobianAge  int     // steps since the Jacobian was formed
+	jacobianCost float64 // the work of forming it
+	jacobianWork float64 // the work counter at that moment
+	factoredAt   float64 // c of the factors, or 0 if there are none
+	rate         float64 // the expected ratio of successive updates; 1 if unknown
+}
+
+// correct solves for the correction, and reports whether it converged.
+func (m *ndf) correct(h float64) (bool, error) {
+	m.at = point{dt: h, c: h / leading[m.order], y: m.trial, slope: m.slope}
+	previous := 0.0
+	for iteration := range maxIterations {
+		m.evaluate(h, m.trial, m.slope)
+		if !m.residual() {
+			return false, nil
+		}
+		if iteration == 0 {
+			if ok, err := m.refresh(); !ok {
+				return false, err
+			}
+		}
+		solved := m.solver.solve(&m.at, m.delta, iteration > 0)
+		size := m.update()
+		if !finite(size) {
+			break
+		}
+		if iteration > 0 && size > 0 {
+			m.rate = max(0.2*m.rate, size/previous)
+		}
+		if solved && m.converged(size, iteration) {
+			return true, nil
+		}
+		if iteration > 0 && (size > 0.9*previous || !solved) {
+			break
+		}
+		previous = size
+	}
+	m.rate = 1
+	return false, nil
+}
+
+// converged judges the error left after an update of the given size.
+func (m *ndf) converged(size float64, iteration int) bool {
+	if size <= max(1e-6, 4*epsilon/m.relTol) || size <= 0.01 && m.jacobianAge == 0 {
+		return true
+	}
+	rate := m.rate
+	if iteration == 0 {
+		// A rate from earlier steps is trusted less each time, until it is measured again.
+		m.rate = min(1, 1.3*m.rate+0.002)
+		rate = m.rate + m.solver.lag(m.at.c)
+	}
+	return rate < 0.9 && size*rate <= newtonTolerance*(1-rate)
+}
+
+// residual sets delta to c·f − ψ − d, and reports whether it is finite.
+func (m *ndf) residual() bool {
+	n, c := len(m.delta), m.at.c
+	slope, past, correction := m.slope[:n], m.past[:n], m.correction[:n]
+	for i := range m.delta {
+		r := c*slope[i] - past[i] - correction[i]
+		if !finite(r) {
+			m.worst = i
+			return false
+		}
+		m.delta[i] = r
+	}
+	return true
+}
+
+// update applies delta and returns its norm.
+func (m *ndf) update() float64 {
+	n := len(m.delta)
+	trial, correction, tol := m.trial[:n], m.correction[:n], m.tol[:n]
+	var size peak
+	for i, x := range m.delta {
+		trial[i] += x
+		correction[i] += x
+		size = size.with(i, x, tol[i]+roundoff*math.Abs(trial[i]))
+	}
+	m.work += float64(30 + 14*n)
+	m.worst = size.index
+	return size.value
+}
+
+// refresh renews the Jacobian and the factors where they are outdated, and
+// reports whether the factors are usable.
+func (m *ndf) refresh() (bool, error) {
+	if better := m.betterSolver(m.solver); better != nil {
+		m.solver, m.jacobianAge = better, maxJacobianAge
+	}
+	c := m.at.c
+	expired := m.jacobianAge >= maxJacobianAge
+	if !expired && c < 1.4*m.factoredAt && c > m.factoredAt/1.4 {
+		return true, nil
+	}
+	if expired || m.jacobianAge > 0 && m.work-m.jacobianWork > 8*m.jacobianCost {
+		before := m.work
+		m.stats.Jacobians++
+		if err := m.solver.linearise(&m.at); err != nil {
+			return false, err
+		}
+		m.jacobianAge, m.jacobianCost, m.jacobianWork = 0, m.work-before, m.work
+	}
+	m.stats.Factorizations++
+	m.rate, m.factoredAt = 1, 0
+	if !m.solver.factor(c) {
+		return false, nil
+	}
+	m.factoredAt = c
+	return true, nil
+}
+
+// staleFactors corrects a direct solve for factors that were made at another c.
+// The true solution lies between the computed one, which is right for slow
+// components, and that times factoredAt/c, which is right for fast ones.
+type staleFactors struct{ factoredAt float64 }
+
+func (f staleFactors) damping(c float64) float64 { return 2 * f.factoredAt / (f.factoredAt + c) }
+
+func (f staleFactors) lag(c float64) float64 { return math.Abs(1 - f.damping(c)) }

@@ -1,0 +1,102 @@
+package dual
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/maxkin-dev/maxkin/internal/vec"
+)
+
+// minPivot is the least share of a feature's squared norm that may be independent of the earlier features
+// before the basis is renewed.
+const minPivot = 1e-6
+
+// factorise takes the Cholesky factor of H + damping·diag(H), where H is the Hessian at P.
+func (s *Solver) factorise(damping float64) bool {
+	s.gram()
+	if s.cholesky(damping) {
+		return true
+	}
+	if !s.orthonormalise() {
+		return false
+	}
+	s.gram()
+	return s.cholesky(damping)
+}
+
+func (s *Solver) gram() {
+	n := s.features
+	for j := range n {
+		vec.Mul(s.scratch, s.P, s.row(j))
+		for k := 0; k <= j; k++ {
+			s.hessian[j*n+k] = vec.Dot(s.scratch, s.row(k))
+		}
+	}
+	s.count(n * (n + 2))
+}
+
+// cholesky is written out because it must stop at the first weak pivot, and its matrices are tiny.
+// The factor's diagonal is stored inverted.
+func (s *Solver) cholesky(damping float64) bool {
+	n := s.features
+	for j := range n {
+		row := s.factor[j*n:][:j+1]
+		diagonal := s.hessian[j*n+j] * (1 + damping)
+		pivot := diagonal
+		for k := range j {
+			sum := s.hessian[j*n+k]
+			above := s.factor[k*n:][:k+1]
+			for i, v := range above[:k] {
+				sum -= v * row[i]
+			}
+			row[k] = sum * above[k]
+			pivot -= row[k] * row[k]
+		}
+		if !(pivot > minPivot*diagonal) {
+			return false
+		}
+		row[j] = 1 / math.Sqrt(pivot)
+	}
+	return true
+}
+
+// solve sets step = H⁻¹·gradient from the last factor, and returns the Newton decrement √(gradient·step).
+// That is the χ distance to the solution to first order, and at least twice the total variation.
+func (s *Solver) solve() float64 {
+	n, norm := s.features, 0.0
+	for j := range n {
+		sum := s.gradient[j]
+		for k, v := range s.factor[j*n:][:j] {
+			sum -= v * s.step[k]
+		}
+		s.step[j] = sum * s.factor[j*n+j]
+		norm += s.step[j] * s.step[j]
+	}
+	for j := n - 1; j >= 0; j-- {
+		s.step[j] *= s.factor[j*n+j]
+		for k, v := range s.factor[j*n:][:j] {
+			s.step[k] -= v * s.step[j]
+		}
+	}
+	return math.Sqrt(norm)
+}
+
+// orthonormalise makes the features orthonormal under P by modified Gram–Schmidt.
+// It fails where P sits on too few points to tell them apart.
+func (s *Solver) orthonormalise() bool {
+	s.count(2 * s.features * s.features)
+	for j := range s.features {
+		row := s.row(j)
+		vec.Mul(s.scratch, s.P, row)
+		norm := math.Sqrt(vec.Dot(s.scratch, row))
+		if !(norm > 1e-100 && norm < 1e100) {
+			return false
+		}
+		floats.Scale(1/norm, row)
+		for k := j + 1; k < s.features; k++ {
+			vec.AddScaled(s.row(k), -vec.Dot(s.scratch, s.row(k))/norm, row)
+		}
+	}
+	return true
+}

@@ -1,0 +1,144 @@
+package maxent
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/maxkin-dev/maxkin/internal/vec"
+)
+
+// baseItself returns the base as the fit if it has the moments already, and otherwise nil.
+func (a *attempt) baseItself() *Fit {
+	m := &a.base
+	if m.uniform() || a.degree > 2 || a.degree == 2 && math.Abs(m.variance-a.variance) > a.Tolerance*a.variance {
+		return nil
+	}
+	// A tail may end once it is below the edge and no longer adds to the variance.
+	sd := math.Sqrt(m.variance)
+	ended := func(y float64) bool {
+		z := (y - a.mean) / sd
+		return m.log(y)+math.Log(max(1, z*z)) < math.Log(a.Edge)
+	}
+	window, stride := span{m.origin, m.origin + 1}, math.Ceil(sd/2)
+	for window.lo = max(0, window.lo-8*stride); window.lo > 0 && !ended(window.lo); {
+		window.lo = max(0, window.lo-stride)
+	}
+	for window.hi += 8 * stride; window.hi < a.limits.hi && !ended(window.hi); window.hi += stride {
+		if window.size() > maxPoints {
+			return nil
+		}
+		stride = max(stride, math.Floor(window.size()/16))
+	}
+	if window.size() > maxPoints || window.hi >= a.limits.hi && m.b >= 0 && !ended(a.limits.hi) {
+		return nil
+	}
+	window = window.within(a.limits)
+	fit := a.newFit(window)
+	m.fill(fit.P, window.lo)
+	floats.Scale(1/floats.Sum(fit.P), fit.P)
+	fit.exponent = exponent{series: series{recurrence: recurrence{b: vector{0, 1, 1}, degree: a.degree}}, valid: true}
+	fit.exponent.trusted = span{a.frame.z(window.lo), a.frame.z(window.hi)}
+	a.work += int64(10 * len(fit.P))
+	return fit
+}
+
+// finish turns the latest solution into a fit on every position between its tails.
+// It returns nil if the grid proves too coarse for the solution.
+func (a *attempt) finish(tails [2]tail) *Fit {
+	first, last := a.shed(tails[0].last, 1), a.shed(tails[1].last, -1)
+	kept := span{math.Floor(a.grid.positions[first]), math.Ceil(a.grid.positions[last])}
+	fit := a.newFit(kept)
+	if !a.grid.coarse() {
+		copy(fit.P, a.solver.P[first:])
+	} else if !a.evaluate(fit.P, kept.lo, first, last) {
+		return nil
+	}
+	floats.Scale(1/floats.Sum(fit.P), fit.P)
+	if a.degree > 1 && tails[0].upturn+tails[1].upturn > a.Tolerance/100 {
+		a.restoreSpread(fit.P, kept.lo)
+	}
+	fit.exponent = a.exponent
+	fit.exponent.trusted = span{a.z[first], a.z[last]}
+	return fit
+}
+
+// shed moves inwards from a node past those too light to matter to any moment.
+func (a *attempt) shed(i, inward int) int {
+	light := min(a.Edge, a.Tolerance) / 1000
+	for ; i+inward >= 0 && i+inward < len(a.z); i += inward {
+		term := a.solver.P[i]
+		if term > light {
+			break
+		}
+		for range a.degree {
+			term *= a.z[i]
+		}
+		if math.Abs(term) > light*a.magnitude(a.degree) {
+			break
+		}
+	}
+	return i
+}
+
+// evaluate fills p with the solution from position lo on, and reports whether its mass and mean are those of the
+// nodes first to last, as they are if the grid resolved it.
+func (a *attempt) evaluate(p []float64, lo float64, first, last int) bool {
+	const block = 512
+	var z [block]float64
+	// The solver leaves out the constant that it normalised by.
+	peak := first + floats.MaxIdx(a.solver.P[first:last+1])
+	series := a.exponent.series
+	series.coefficients[0] += a.solver.Log[peak] - a.solver.Base[peak] - series.at(a.z[peak])
+	mass, mean := 0.0, 0.0
+	for at := 0; at < len(p); at += block {
+		part := p[at:min(at+block, len(p))]
+		for i, start, step := 0, a.frame.z(lo+float64(at)), 1/a.scale; i < len(part); i++ {
+			z[i] = start + float64(i)*step
+		}
+		a.base.fillLog(part, lo+float64(at))
+		series.addTo(part, z[:])
+		mass += vec.Exp(part, part)
+		mean += vec.Dot(part, z[:])
+	}
+	a.work += int64(len(p) * (40 + 6*a.degree))
+	nodes := a.solver.P[first : last+1]
+	slack := 10*a.Tolerance + nodes[0]*boolTo(first > 0) + nodes[len(nodes)-1]*boolTo(last < len(a.z)-1)
+	reach := max(1, -a.z[first], a.z[last])
+	return math.Abs(mass-floats.Sum(nodes)) <= slack && math.Abs(mean-vec.Dot(nodes, a.z[first:])) <= slack*reach
+}
+
+func boolTo(b bool) float64 {
+	if b {
+		return 1
+	}
+	return 0
+}
+
+// restoreSpread gives back the mean and variance that left with a trimmed upturn, by Newton steps in their two multipliers.
+func (a *attempt) restoreSpread(p []float64, lo float64) {
+	start, step := a.frame.z(lo), 1/a.scale
+	for range 4 {
+		var m1, m2, m3, m4 float64
+		for i, w := range p {
+			z := start + float64(i)*step
+			square := w * z * z
+			m1, m2, m3, m4 = m1+w*z, m2+square, m3+square*z, m4+square*z*z
+		}
+		h11, h12, h22 := m2-m1*m1, m3-m1*m2, m4-m2*m2
+		g1, g2, det := -m1, a.moments[2]-m2, h11*h22-h12*h12
+		c1, c2 := (h22*g1-h12*g2)/det, (h11*g2-h12*g1)/det
+		reach := max(-start, start+float64(len(p))*step)
+		if max(math.Abs(g1), math.Abs(g2)) <= a.Tolerance || !(reach*(math.Abs(c1)+reach*math.Abs(c2)) < 1) {
+			return
+		}
+		for i := range p {
+			z := start + float64(i)*step
+			t := z * (c1 + z*c2)
+			p[i] *= 1 + t*(1+t*(0.5+t/6))
+		}
+		floats.Scale(1/floats.Sum(p), p)
+		a.exponent.addQuadratic(c1, c2)
+		a.work += int64(25 * len(p))
+	}
+}

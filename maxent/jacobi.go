@@ -1,0 +1,87 @@
+package maxent
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/lapack/gonum"
+)
+
+// A recurrence defines orthonormal polynomials by π₀ = 1 and b[k+1]·π_{k+1} = (z − a[k])·π_k − b[k]·π_{k−1}.
+// Its coefficients are the entries of a Jacobi matrix.
+type recurrence struct {
+	a, b   vector
+	degree int
+}
+
+// newRecurrence returns the polynomials orthonormal under a measure with the given moments, by Chebyshev's
+// algorithm. It stops at half the order, or where the moments cease to be those of a measure.
+// For an odd order a[degree] is set too.
+func newRecurrence(moments *vector, order int) (r recurrence) {
+	if !(moments[0] > 0) {
+		return r
+	}
+	var prev, cur vector // cur[j] = E[π_k·z^j]
+	for j := 0; j <= order; j++ {
+		cur[j] = moments[j] / moments[0]
+	}
+	for k := 0; 2*k < order; k++ {
+		r.a[k] = cur[k+1] / cur[k]
+		if k > 0 {
+			r.a[k] -= prev[k] / prev[k-1]
+		}
+		if 2*k+2 > order {
+			break
+		}
+		var next vector
+		for j := k + 1; j < order-k; j++ {
+			next[j] = cur[j+1] - r.a[k]*cur[j] - r.b[k]*prev[j]
+		}
+		b := math.Sqrt(next[k+1] / cur[k])
+		if !(b > 0 && finite(b)) {
+			break
+		}
+		for j := k + 1; j < order-k; j++ {
+			next[j] /= b
+		}
+		r.b[k+1], r.degree = b, k+1
+		prev, cur = cur, next
+	}
+	return r
+}
+
+// nodes returns the n Gauss nodes in rising order: the eigenvalues of the leading n×n Jacobi matrix.
+func (r *recurrence) nodes(n int) vector {
+	diagonal, off := r.a, r.b
+	for _, a := range diagonal[:n] {
+		if !finite(a) {
+			return vector{}
+		}
+	}
+	gonum.Implementation{}.Dsterf(n, diagonal[:n], off[1:])
+	return diagonal
+}
+
+// christoffel returns 1/Σ π_k(z)². No distribution with these moments has more mass at z,
+// nor from z outwards if z lies beyond the Gauss nodes.
+func (r *recurrence) christoffel(z float64) float64 {
+	prev, cur, sum := 0.0, 1.0, 1.0
+	for k := range r.degree {
+		prev, cur = cur, ((z-r.a[k])*cur-r.b[k]*prev)/r.b[k+1]
+		sum += cur * cur
+	}
+	return 1 / sum
+}
+
+// expectations returns E[π_k] for each k, under a measure with the given moments.
+func (r *recurrence) expectations(moments *vector) (e vector) {
+	var prev vector
+	cur := *moments
+	e[0] = cur[0]
+	for k := range r.degree {
+		for j := range r.degree - k {
+			prev[j], cur[j] = cur[j], (cur[j+1]-r.a[k]*cur[j]-r.b[k]*prev[j])/r.b[k+1]
+		}
+		e[k+1] = cur[0]
+	}
+	return e
+}

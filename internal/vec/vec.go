@@ -12,8 +12,62 @@ const (
 	expCeiling = 300
 )
 
+// Dot returns Σ x[i]·y[i].
+func Dot(x, y []float64) float64 {
+	if y = y[:len(x)]; useAVX2 {
+		return dotAVX2(x, y)
+	}
+	return dotGo(x, y)
+}
+
+// Dots sets dst[k] to the dot product of x and the row that starts at rows[k·stride].
+func Dots(dst, x, rows []float64, stride int) {
+	k := 0
+	for ; useAVX2 && k+4 <= len(dst); k += 4 {
+		dot4AVX2((*[4]float64)(dst[k:]), x, rows[k*stride:][:3*stride+len(x)], stride)
+	}
+	for ; k < len(dst); k++ {
+		dst[k] = Dot(x, rows[k*stride:])
+	}
+}
+
+// AddScaled adds a·x to dst.
+func AddScaled(dst []float64, a float64, x []float64) {
+	if x = x[:len(dst)]; useAVX2 {
+		addScaledAVX2(dst, a, x)
+		return
+	}
+	addScaledGo(dst, a, x)
+}
+
+// Mul sets dst[i] = x[i]·y[i].
+func Mul(dst, x, y []float64) {
+	if x, y = x[:len(dst)], y[:len(dst)]; useAVX2 {
+		mulAVX2(dst, x, y)
+		return
+	}
+	mulGo(dst, x, y)
+}
+
+// Recur takes one step of a three-term recurrence: dst = ((x − a)·cur − b·prev)·c. dst may be prev.
+func Recur(dst, x, cur, prev []float64, a, b, c float64) {
+	if x, cur, prev = x[:len(dst)], cur[:len(dst)], prev[:len(dst)]; useAVX2 {
+		recurAVX2(dst, x, cur, prev, a, b, c)
+		return
+	}
+	recurGo(dst, x, cur, prev, a, b, c)
+}
+
+// Exp sets dst[i] = exp(x[i]) and returns their sum. dst may be x.
+// Arguments below −300 give 0, and those above 300 count as 300.
+func Exp(dst, x []float64) float64 {
+	if x = x[:len(dst)]; useAVX2 {
+		return expAVX2(dst, x)
+	}
+	return expGo(dst, x)
+}
+
 func dotGo(x, y []float64) (sum float64) {
-	y = y[:len(x)]
 	for i, v := range x {
 		sum += v * y[i]
 	}
@@ -21,7 +75,6 @@ func dotGo(x, y []float64) (sum float64) {
 }
 
 func addScaledGo(dst []float64, a float64, x []float64) {
-	x = x[:len(dst)]
 	for i, v := range x {
 		dst[i] += a * v
 	}
@@ -41,8 +94,9 @@ func recurGo(dst, x, cur, prev []float64, a, b, c float64) {
 
 func expGo(dst, x []float64) (sum float64) {
 	for i := range dst {
-		dst[i] = 0
-		if !(x[i] < expFloor) {
+		if x[i] < expFloor {
+			dst[i] = 0
+		} else {
 			dst[i] = math.Exp(min(x[i], expCeiling))
 		}
 		sum += dst[i]

@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/maxkin-dev/maxkin/internal/sparse"
 )
 
 // denseSolver solves the Newton equations by LU with partial pivoting, in
@@ -30,6 +32,7 @@ func newDenseSolver(s *system) *denseSolver {
 
 func (d *denseSolver) linearise(at *point) error {
 	n := len(at.y)
+	d.stats.Jacobians++
 	d.countAlgebra(float64(2 * n * n))
 	if d.hasExactJacobian() {
 		clear(d.jacobian)
@@ -68,6 +71,7 @@ func (d *denseSolver) factor(c float64) bool {
 		row[i]++
 	}
 	d.factoredAt = c
+	d.stats.Factorizations++
 	flops, ok := d.lu.factor()
 	d.countAlgebra(float64(flops/2 + 3*n*n))
 	return ok
@@ -80,11 +84,13 @@ func (d *denseSolver) solve(at *point, b []float64, _ bool) bool {
 	d.lu.solve(b)
 	damping := d.damping(at.c)
 	for i, unit := range d.unit {
-		b[i] = flush(b[i] * unit * damping)
+		b[i] = sparse.Flush(b[i] * unit * damping)
 	}
 	d.countAlgebra(float64(len(b) * (len(b) + 8)))
 	return true
 }
+
+func (d *denseSolver) outgrown() bool { return false }
 
 // denseLU factors a square matrix in place. Unlike LAPACK's routines it skips
 // zeros, starts no goroutines and has no overhead on tiny matrices; see BenchmarkDenseLU.

@@ -1,6 +1,10 @@
 package ode
 
-import "math"
+import (
+	"math"
+
+	"github.com/maxkin-dev/maxkin/internal/sparse"
+)
 
 // dormandPrince is the explicit Runge–Kutta pair of orders 5 and 4 of Dormand
 // and Prince (1980), with its fourth-order interpolant and proportional-integral
@@ -110,7 +114,7 @@ func (d *dormandPrince) lateStages(h float64) {
 	d.evaluate(h, stage, k6)
 	a1, a3, a4, a5, a6 := h*(35.0/384), h*(500.0/1113), h*(125.0/192), h*(-2187.0/6784), h*(11.0/84)
 	for i := range y {
-		trial[i] = flush(y[i] + (a1*k1[i] + a3*k3[i] + a4*k4[i] + a5*k5[i] + a6*k6[i]))
+		trial[i] = sparse.Flush(y[i] + (a1*k1[i] + a3*k3[i] + a4*k4[i] + a5*k5[i] + a6*k6[i]))
 	}
 	d.evaluate(h, trial, d.k[6])
 }

@@ -34,6 +34,8 @@ type ndf struct {
 	nextOrder int
 	steady    int // steps since the order or step was last chosen
 	failures  int // failed error tests in a row
+	// ceiling keeps the step from jumping back to where the corrector failed. It lifts gradually.
+	ceiling float64
 }
 
 func newNDF(s *system) *ndf {
@@ -76,7 +78,7 @@ func (m *ndf) startFromStep(d *dormandPrince) {
 
 func (m *ndf) begin(order int, spacing float64) {
 	m.order, m.nextOrder, m.spacing = order, order, spacing
-	m.steady, m.failures = 0, 0
+	m.steady, m.failures, m.ceiling = 0, 0, math.Inf(1)
 	m.jacobianAge = maxJacobianAge
 }
 
@@ -105,7 +107,7 @@ func (m *ndf) attempt(h float64) (accepted bool, next float64, err error) {
 			m.jacobianAge = maxJacobianAge
 			return false, h, nil
 		}
-		m.jacobianAge, m.steady = maxJacobianAge, 0
+		m.jacobianAge, m.steady, m.ceiling = maxJacobianAge, 0, h/2
 		return false, h / 4, nil
 	}
 	worst := m.correctionNorm()
@@ -191,6 +193,7 @@ func (m *ndf) advance() {
 	m.steady++
 	m.jacobianAge++
 	m.failures = 0
+	m.ceiling *= 1.05
 }
 
 // stepFactor returns the change of step that brings the error of a formula of
@@ -242,6 +245,7 @@ func (m *ndf) adapt(stepError float64) float64 {
 			factor, order = higher, m.order+1
 		}
 	}
+	factor = min(factor, max(1, m.ceiling/m.spacing))
 	if factor < worthChanging && stepError < nearFailure {
 		if order == m.order {
 			return 1

@@ -28,6 +28,8 @@ type linearSolver interface {
 	solve(at *point, b []float64, refining bool) bool
 	// lag returns the convergence rate that an outdated c causes by itself.
 	lag(c float64) float64
+	// outgrown reports that a dense solver would now be cheaper.
+	outgrown() bool
 }
 
 // newton is the state of the corrector iteration, which keeps its Jacobian and
@@ -126,8 +128,10 @@ func (m *ndf) update() float64 {
 // refresh renews the Jacobian and the factors where they are outdated, and
 // reports whether the factors are usable.
 func (m *ndf) refresh() (bool, error) {
-	if better := m.betterSolver(m.solver); better != nil {
-		m.solver, m.jacobianAge = better, maxJacobianAge
+	if m.solver == nil {
+		m.solver = m.firstSolver()
+	} else if m.solver.outgrown() {
+		m.solver, m.jacobianAge = newDenseSolver(m.system), maxJacobianAge
 	}
 	c := m.at.c
 	expired := m.jacobianAge >= maxJacobianAge
@@ -136,13 +140,11 @@ func (m *ndf) refresh() (bool, error) {
 	}
 	if expired || m.jacobianAge > 0 && m.work-m.jacobianWork > 8*m.jacobianCost {
 		before := m.work
-		m.stats.Jacobians++
 		if err := m.solver.linearise(&m.at); err != nil {
 			return false, err
 		}
 		m.jacobianAge, m.jacobianCost, m.jacobianWork = 0, m.work-before, m.work
 	}
-	m.stats.Factorizations++
 	m.rate, m.factoredAt = 1, 0
 	if !m.solver.factor(c) {
 		return false, nil

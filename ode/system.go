@@ -6,8 +6,7 @@ const (
 	epsilon = 0x1p-52
 	// roundoff·|y| is added to every tolerance, since no step can do better.
 	roundoff = 16 * epsilon
-	// negligible values are set to zero before they turn subnormal and slow.
-	negligible   = 1e-280
+	// minTolerance keeps tolerances well above what sparse.Flush drops.
 	minTolerance = 1e-250
 )
 
@@ -105,14 +104,6 @@ func (p peak) with(index int, x, tol float64) peak {
 }
 
 func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
-
-// flush returns x, or zero if x is negligible.
-func flush(x float64) float64 {
-	if math.Abs(x) < negligible {
-		return 0
-	}
-	return x
-}
 
 // allocate points each of the vectors at n new zeros, in one allocation.
 func allocate(n int, vectors ...*[]float64) {

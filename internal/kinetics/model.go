@@ -14,12 +14,17 @@ type Model struct {
 	Observables []Readout
 	Events      []Event   // by time, then in the file's order
 	Times       []float64 // output times, ascending; empty if the file gives none
+	File        string    // where the model came from, for errors; the Line fields count in it
 }
 
 // Species is a kind of molecule and its count at time 0.
 type Species struct {
 	Name  string
 	Start Start
+	// Definition is the expression of parameters that gives the start's Count or Mean, if one does.
+	Definition *expr.Node
+	Line       int
+	declared   Law // Poisson even while a mean of 0 makes the start Fixed
 }
 
 // Law names a family of distributions on the counts.
@@ -45,6 +50,7 @@ type Start struct {
 type Parameter struct {
 	Name       string
 	Definition *expr.Node
+	Line       int
 }
 
 // Term is a number of molecules of one species. A list of terms is sorted by species, and holds
@@ -72,12 +78,16 @@ type Reaction struct {
 	// no species. Otherwise Rate is the whole propensity.
 	Rate       *expr.Node
 	MassAction bool
+	Reverse    bool // it is the way back of the reaction before it, and was declared with it
+	Line       int
 }
 
 // Readout is something whose marginal is reported: a species, or a whole-number sum of species.
 type Readout struct {
-	Name  string
-	Terms []Term // positive counts
+	Name     string
+	Terms    []Term // positive counts
+	Constant int64  // added to the sum; never negative
+	Line     int
 }
 
 // Event changes parameters and counts at a fixed time.
@@ -86,12 +96,16 @@ type Event struct {
 	SetParameters []Assignment
 	SetSpecies    []Assignment
 	AddSpecies    []Assignment
+	When          *expr.Node // the expression of parameters that gives At
+	Line          int
+	position      int // among the events as declared
 }
 
 // Assignment gives a parameter or a species a value, which is an expression of parameters.
 type Assignment struct {
 	Index int
 	Value *expr.Node
+	Line  int
 }
 
 // Handle lets the public network type hold a Model without showing it to users.

@@ -19,14 +19,7 @@ func (s *Span) Invariants() []Vector {
 		}
 		v := make(Vector, len(r))
 		for i, c := range r {
-			v[i] = Entry{c.index, c.value.small}
-		}
-		if !slices.ContainsFunc(v[1:], func(e Entry) bool { return e.Value < 0 }) || v[0].Value > 0 {
-			basis = append(basis, v)
-			continue
-		}
-		for i := range v {
-			v[i].Value = -v[i].Value
+			v[i] = Entry{c.index, c.value.small * int64(r[0].value.sign())}
 		}
 		basis = append(basis, v)
 	}

@@ -1,0 +1,38 @@
+// Package reactions reads stochastic reaction networks from TOML model files.
+//
+// # The model file
+//
+// A model lists its species with their initial counts, its parameters and its reactions:
+//
+//	[species]
+//	P = 301
+//	D = 0
+//
+//	[parameters]
+//	k = 0.00166
+//
+//	[reactions]
+//	dimerize = "2 P <-> D @ k, 0.2"
+//
+//	[time]
+//	end = 20
+//
+// Rates may depend on time, and a reaction may have any propensity or make its product in bursts.
+// A model may also have random initial counts, timed events and observables. The manual's page
+// docs/model-file.md describes them all.
+//
+// # Mass action
+//
+// Rate constants are stochastic ones. A reaction that takes n molecules of a species with count x
+// has the binomial coefficient C(x, n) in its propensity, so "2 P -> D @ k" fires at k·P·(P − 1)/2.
+//
+// # Variants of a network
+//
+// A [Network] never changes. [Network.With] and [Network.WithTimes] return checked copies, and are
+// cheap enough to call for every run of a study.
+//
+// # Errors
+//
+// Every mistake in the input is an [*Error] with the file, the line, the cause and what to do.
+// A file's mistakes are reported together.
+package reactions

@@ -1,0 +1,115 @@
+package reactions
+
+import (
+	"slices"
+
+	"github.com/maxkin-dev/maxkin/internal/fault"
+	"github.com/maxkin-dev/maxkin/internal/kinetics"
+)
+
+// Network is a checked reaction network with its initial counts, events and output times. It never
+// changes, so goroutines may share it. Get one from Load or Parse; the zero value is not usable.
+type Network kinetics.Handle
+
+// Error is one mistake in the input. Its fields are
+//
+//	File    string // empty if the input is not a file
+//	Line    int    // from 1; 0 if the mistake has no line
+//	Message string // what is wrong, and what to do
+//
+// and it prints as "file:line: message". Several mistakes come joined as by errors.Join, in the
+// order of their lines, so errors.As finds the first.
+type Error = fault.Error
+
+func wrap(model *kinetics.Model, err error) (*Network, error) {
+	if err != nil {
+		return nil, err
+	}
+	return (*Network)(kinetics.Wrap(model)), nil
+}
+
+// Name returns the model's name, which defaults to that of its file without the extension.
+func (n *Network) Name() string { return kinetics.Of(n).Name }
+
+// Description returns the model's description, which may be empty.
+func (n *Network) Description() string { return kinetics.Of(n).Description }
+
+// Species returns the species' names in the file's order.
+func (n *Network) Species() []string {
+	var names []string
+	for _, s := range kinetics.Of(n).Species {
+		names = append(names, s.Name)
+	}
+	return names
+}
+
+// Observables returns the observables' names in the file's order.
+func (n *Network) Observables() []string {
+	var names []string
+	for _, o := range kinetics.Of(n).Observables {
+		names = append(names, o.Name)
+	}
+	return names
+}
+
+// Parameter is a named number of a network.
+type Parameter struct {
+	Name  string
+	Value float64
+}
+
+// Parameters returns the parameters in the file's order, with their values before any event.
+func (n *Network) Parameters() []Parameter {
+	model := kinetics.Of(n)
+	var parameters []Parameter
+	for i, value := range model.ParameterValues() {
+		parameters = append(parameters, Parameter{model.Parameters[i].Name, value})
+	}
+	return parameters
+}
+
+// Times returns the output times in ascending order. There are none if the file has no [time].
+func (n *Network) Times() []float64 { return slices.Clone(kinetics.Of(n).Times) }
+
+// With returns a network with some parameters or initial counts replaced, by name. Whatever is
+// defined by a replaced parameter follows it, and a random start that is given a count becomes fixed.
+func (n *Network) With(values map[string]float64) (*Network, error) {
+	return wrap(kinetics.Of(n).With(values))
+}
+
+// WithTimes returns a network with other output times, which it sorts and rids of repeats.
+func (n *Network) WithTimes(times []float64) (*Network, error) {
+	return wrap(kinetics.Of(n).WithTimes(times))
+}
+
+// TOML returns a model file that Parse reads as the same network. Comments are not kept.
+func (n *Network) TOML() string { return kinetics.Of(n).TOML() }
+
+// ConservationLaw is a weighted sum of species that no reaction changes.
+type ConservationLaw struct {
+	Species      []string
+	Coefficients []int64 // by species; positive, unless the network has no basis of such laws
+	Total        float64 // at the start; an event that adds molecules changes it
+
+	text string
+}
+
+// String returns the law as an equation, such as "P + 2 D = 301".
+func (l ConservationLaw) String() string { return l.text }
+
+// ConservationLaws returns independent laws from which all others follow. A sum is left out if it
+// holds a species that starts at a random count or that an event sets, since it has no one total.
+func (n *Network) ConservationLaws() []ConservationLaw {
+	model := kinetics.Of(n)
+	var laws []ConservationLaw
+	for _, found := range model.ConservationLaws() {
+		law := ConservationLaw{text: model.LawText(found)}
+		law.Total, _ = found.Total.Float64()
+		for _, term := range found.Terms {
+			law.Species = append(law.Species, model.Species[term.Species].Name)
+			law.Coefficients = append(law.Coefficients, term.Count)
+		}
+		laws = append(laws, law)
+	}
+	return laws
+}

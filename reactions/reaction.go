@@ -1,0 +1,95 @@
+package reactions
+
+import (
+	"strings"
+
+	"github.com/maxkin-dev/maxkin/internal/expr"
+	"github.com/maxkin-dev/maxkin/internal/kinetics"
+	"github.com/maxkin-dev/maxkin/internal/text"
+	"github.com/maxkin-dev/maxkin/internal/tomlfile"
+)
+
+// readReaction reads "equation @ rates", or a table with an equation and its propensity or rate.
+func readReaction(v *tomlfile.Value) kinetics.DraftReaction {
+	reaction := kinetics.DraftReaction{Name: v.Key, Line: v.Line, MassAction: true}
+	equation, law := v, (*tomlfile.Value)(nil)
+	if v.Kind == tomlfile.Table {
+		fields := v.Fields("equation", "propensity", "rate")
+		if equation, law = fields["equation"], fields["rate"]; equation == nil || len(fields) == 3 {
+			v.Fail(`reaction %s needs an equation and one law, as in { equation = "0 -> X", propensity = "k / (1 + X)" }`, text.Quote(v.Key))
+			return reaction
+		}
+		if fields["propensity"] != nil {
+			law, reaction.MassAction = fields["propensity"], false
+		}
+	}
+	if !equation.Is(tomlfile.String, `"A + B -> C @ k"`) {
+		return reaction
+	}
+	sides, constants, inline := strings.Cut(equation.Text, "@")
+	err := readEquation(sides, &reaction)
+	if err != nil && inline {
+		equation.Fail("cannot read reaction %s: %v", text.Quote(v.Key), err)
+	} else if err != nil {
+		equation.Fail("cannot read reaction %s: %v%s", text.Quote(v.Key), err, rateReminder(law))
+		return reaction
+	}
+	var rates []*expr.Node
+	switch {
+	case inline && law != nil:
+		equation.Fail(`reaction %s has both a rate after "@" and a %s; keep one`, text.Quote(v.Key), law.Key)
+	case law != nil:
+		rates = readLaw(law, v.Key)
+	case expr.SkipSpace(constants) == "":
+		equation.Fail(`reaction %s has no rate; end it with "@" and a rate constant, as in "A -> B @ k"`, text.Quote(v.Key))
+	default:
+		rates = readRates(equation, constants, v.Key)
+	}
+	if err == nil && rates != nil {
+		assignRates(&reaction, rates, v)
+	}
+	return reaction
+}
+
+// rateReminder helps those who set off the rate as other tools do, with ";" or ",".
+func rateReminder(law *tomlfile.Value) string {
+	if law != nil {
+		return ""
+	}
+	return `; its rate goes after "@"`
+}
+
+// readLaw reads the value of "propensity" or "rate", which for two directions may be a list.
+func readLaw(law *tomlfile.Value, reaction string) []*expr.Node {
+	if law.Kind == tomlfile.String {
+		return readRates(law, law.Text, reaction)
+	}
+	rates := []*expr.Node{}
+	for _, element := range law.Elements() {
+		rates = append(rates, element.Expression())
+	}
+	return rates
+}
+
+func readRates(v *tomlfile.Value, source, reaction string) []*expr.Node {
+	rates, err := expr.ParseList(source)
+	if err != nil {
+		v.Fail("cannot read the rate of reaction %s: %v", text.Quote(reaction), err)
+	}
+	return rates
+}
+
+func assignRates(reaction *kinetics.DraftReaction, rates []*expr.Node, v *tomlfile.Value) {
+	switch {
+	case reaction.Reversible && len(rates) == 2:
+		reaction.Rate, reaction.ReverseRate = rates[0], rates[1]
+	case reaction.Reversible:
+		v.Fail(`reaction %s goes both ways, so it needs two rates and has %d; write "forward, backward", with points in decimals`,
+			text.Quote(v.Key), len(rates))
+	case len(rates) == 1:
+		reaction.Rate = rates[0]
+	default:
+		v.Fail(`reaction %s goes one way, so it needs one rate and has %d; write "<->" for both ways, and decimals with a point`,
+			text.Quote(v.Key), len(rates))
+	}
+}

@@ -1,0 +1,156 @@
+package reactions
+
+import (
+	"path/filepath"
+	"strings"
+
+	"github.com/maxkin-dev/maxkin/internal/expr"
+	"github.com/maxkin-dev/maxkin/internal/kinetics"
+	"github.com/maxkin-dev/maxkin/internal/text"
+	"github.com/maxkin-dev/maxkin/internal/tomlfile"
+)
+
+// Load reads a model file. See Parse.
+func Load(path string) (*Network, error) {
+	content, err := tomlfile.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	return Parse(path, content)
+}
+
+// Parse reads the content of a model file, in UTF-8, UTF-16, UTF-32 or Windows-1252. The file name
+// appears in errors, and names a model that has no name of its own. The error holds an *Error for each
+// mistake in the file.
+func Parse(fileName string, content []byte) (*Network, error) {
+	draft := new(kinetics.Draft)
+	draft.Faults.File = fileName
+	top, err := tomlfile.Parse(content, &draft.Faults)
+	if err != nil {
+		return nil, err
+	}
+	fields := top.Fields("name", "description", "species", "parameters", "reactions", "observables", "events", "time")
+	_, base := filepath.Split(fileName)
+	draft.Name = readText(fields["name"], strings.TrimSuffix(base, filepath.Ext(base)))
+	draft.Description = readText(fields["description"], "")
+	for _, entry := range fields["species"].Entries() {
+		draft.Species = append(draft.Species, readSpecies(entry))
+	}
+	draft.Parameters = readValues(fields["parameters"])
+	for _, entry := range fields["reactions"].Entries() {
+		draft.Reactions = append(draft.Reactions, readReaction(entry))
+	}
+	for _, entry := range fields["observables"].Entries() {
+		draft.Observables = append(draft.Observables, readObservable(entry))
+	}
+	for _, element := range fields["events"].Elements() {
+		if element.Is(tomlfile.Table, "[[events]]") {
+			draft.Events = append(draft.Events, readEvent(element))
+		}
+	}
+	if table := fields["time"]; table != nil && table.Is(tomlfile.Table, "[time] with end = 100 below it") {
+		draft.Times, draft.TimesLine = readTimes(table)
+	}
+	return wrap(kinetics.Build(draft))
+}
+
+func readText(v *tomlfile.Value, fallback string) string {
+	if v == nil || !v.Is(tomlfile.String, `"gene expression"`) {
+		return fallback
+	}
+	return v.Text
+}
+
+func readValues(table *tomlfile.Value) []kinetics.DraftValue {
+	var values []kinetics.DraftValue
+	for _, entry := range table.Entries() {
+		values = append(values, kinetics.DraftValue{Name: entry.Key, Value: entry.Expression(), Line: entry.Line})
+	}
+	return values
+}
+
+func readSpecies(v *tomlfile.Value) kinetics.DraftSpecies {
+	species := kinetics.DraftSpecies{Name: v.Key, Line: v.Line}
+	if v.Kind != tomlfile.Table {
+		species.Value = v.Expression()
+		return species
+	}
+	fields := v.Fields("poisson", "pmf")
+	switch mean, pmf := fields["poisson"], fields["pmf"]; {
+	case len(fields) != 1:
+		v.Fail("the start of %s must be a count, { poisson = mean } or { pmf = [p0, p1, …] }", text.Quote(v.Key))
+	case mean != nil:
+		species.Law, species.Value = kinetics.Poisson, mean.Expression()
+	default:
+		if probabilities, ok := pmf.Numbers(); ok {
+			species.Law, species.PMF = kinetics.Tabulated, probabilities
+		}
+	}
+	return species
+}
+
+func readObservable(v *tomlfile.Value) kinetics.DraftObservable {
+	observable := kinetics.DraftObservable{Name: v.Key, Line: v.Line}
+	if !v.Is(tomlfile.String, `"P + 2 D"`) {
+		return observable
+	}
+	s, err := readSum(v.Text)
+	switch {
+	case err != nil:
+		v.Fail("cannot read observable %s: %v", text.Quote(v.Key), err)
+	case len(s.bursts) > 0 || expr.SkipSpace(v.Text) == "":
+		v.Fail(`observable %s must be a sum of species, as in "P + 2 D"`, text.Quote(v.Key))
+	}
+	observable.Terms, observable.Constant = s.terms, s.constant
+	return observable
+}
+
+func readEvent(table *tomlfile.Value) kinetics.DraftEvent {
+	fields := table.Fields("at", "set", "add")
+	event := kinetics.DraftEvent{Set: readValues(fields["set"]), Add: readValues(fields["add"]), Line: table.Line}
+	if fields["set"] == nil && fields["add"] == nil {
+		table.Fail("the event does nothing; give it set = { name = value } or add = { species = count }")
+	}
+	if at := fields["at"]; at != nil {
+		event.At, event.Line = at.Expression(), at.Line
+	} else {
+		table.Fail("the event has no time; give it one, as in at = 60")
+	}
+	return event
+}
+
+func readTimes(table *tomlfile.Value) (times []float64, line int) {
+	fields := table.Fields("end", "steps", "points")
+	end, points := fields["end"], fields["points"]
+	switch {
+	case points != nil && len(fields) > 1:
+		points.Fail("[time] has points as well as end or steps; keep one or the other")
+	case points != nil:
+		times, ok := points.Numbers()
+		if ok && len(times) == 0 {
+			points.Fail("points is empty; list the output times, as in [0, 1, 10]")
+		}
+		return times, points.Line
+	case end != nil:
+		return readEvenTimes(end, fields["steps"]), end.Line
+	case len(fields) > 0:
+		table.Fail("[time] has steps but no end; add one, as in end = 100")
+	}
+	return nil, 0
+}
+
+func readEvenTimes(end, steps *tomlfile.Value) []float64 {
+	count, countOK := int64(kinetics.DefaultSteps), true
+	if steps != nil {
+		count, countOK = steps.Whole(1, kinetics.MaxTimes)
+	}
+	last, ok := end.Number()
+	if !ok || !countOK {
+		return nil
+	}
+	times, err := kinetics.EvenTimes(last, int(count))
+	if err != nil {
+		end.Fail("%v", err)
+	}
+	return times
+}

@@ -1,0 +1,243 @@
+package closure
+
+import (
+	"math"
+	"slices"
+
+	"github.com/maxkin-dev/maxkin/internal/expr"
+	"github.com/maxkin-dev/maxkin/internal/kinetics"
+	"github.com/maxkin-dev/maxkin/internal/lanes"
+	"github.com/maxkin-dev/maxkin/internal/series"
+	"github.com/maxkin-dev/maxkin/internal/states"
+)
+
+// phaseRate is one reaction's numbers in the current phase.
+type phaseRate struct {
+	rate    *expr.Node
+	varying bool  // a rate constant that depends on time
+	species []int // those that the propensity names
+	// spread is the law of the change of mode, beyond the reaction's fixed move.
+	spread []modeJump
+
+	taylor                     *series.Taylor
+	distance, shifted, scratch []float64
+}
+
+type modeJump struct {
+	change      []int64
+	probability float64
+}
+
+// point is scratch for evaluating a propensity in one mode.
+type point struct {
+	expr.Values
+	means []float64 // of the continuous coordinates
+	next  []int64
+}
+
+func newPoint(l *layout) point {
+	return point{expr.Values{Species: make([]float64, len(l.model.Species))}, make([]float64, len(l.continuous)), make([]int64, len(l.discrete))}
+}
+
+// enterPhase takes up the current phase's conserved totals and rates.
+func (s *System) enterPhase() {
+	l, phase := s.layout, &s.phases[s.phase]
+	s.bases = make([]float64, len(l.forms))
+	for species, f := range l.forms {
+		s.bases[species] = float64(phase.Reference[species])
+		for _, w := range f.discrete {
+			s.bases[species] -= w.value * float64(phase.Reference[l.discrete[w.coordinate]])
+		}
+		for _, w := range f.continuous {
+			s.bases[species] -= w.value * float64(phase.Reference[l.continuous[w.coordinate]])
+		}
+	}
+	s.rates = make([]phaseRate, len(l.reactions))
+	for i := range l.reactions {
+		r, rate := &l.reactions[i], &s.rates[i]
+		rate.rate, rate.species = phase.Rates[r.index], l.model.Reactions[r.index].RateSpecies()
+		rate.spread = s.modeJumps(r)
+		if !r.expanded {
+			rate.varying = rate.rate.Uses(expr.Time)
+			continue
+		}
+		local := s.inputs[i].local
+		rate.taylor = series.NewTaylor(wholePropensity(rate.rate, r.factors), r.variables, local)
+		rate.distance = make([]float64, len(r.variables))
+		rate.shifted, rate.scratch = make([]float64, len(local.Monomials)), make([]float64, len(local.Monomials))
+	}
+	s.file = lanes.File{}
+}
+
+func (s *System) burstLaw(r *reaction, b burst) (kinetics.Law, float64) {
+	return s.layout.model.Reactions[r.index].Bursts[b.n].Law, s.phases[s.phase].BurstMeans[r.index][b.n]
+}
+
+// modeJumps lists the changes of mode that one firing can make.
+func (s *System) modeJumps(r *reaction) []modeJump {
+	if !r.leavesMode() {
+		return nil
+	}
+	factors := make([][]states.Outcome, len(r.modeBursts))
+	for i, b := range r.modeBursts {
+		law, mean := s.burstLaw(r, b)
+		factors[i] = states.BurstOutcomes(law, mean, s.options.Negligible*1e-5)
+	}
+	var jumps []modeJump
+	states.Product(factors, func(sizes []int64, probability float64) {
+		change := slices.Clone(r.move)
+		for i, b := range r.modeBursts {
+			change[b.coordinate] += sizes[i]
+		}
+		jumps = append(jumps, modeJump{change, probability})
+	})
+	return jumps
+}
+
+// loadConstants fills the registers that hold for a whole phase.
+func (s *System) loadConstants() {
+	for i := range s.layout.reactions {
+		r, in := &s.layout.reactions[i], &s.inputs[i]
+		if !r.expanded {
+			constant := 1.0 // the gate holds all of a propensity that is not mass action
+			if s.layout.model.Reactions[r.index].MassAction {
+				constant = s.rates[i].rate.Value
+			}
+			s.file.Fill(in.rate, constant)
+		}
+		perCoordinate := map[int][]float64{}
+		for _, jump := range in.jumps {
+			moment := 1.0
+			for _, p := range jump.delta {
+				if perCoordinate[p.Variable] == nil {
+					perCoordinate[p.Variable] = s.jumpMoments(r, p.Variable)
+				}
+				moment *= perCoordinate[p.Variable][p.Exponent]
+			}
+			s.file.Fill(jump.register, moment)
+		}
+	}
+}
+
+// jumpMoments returns E[v^k] for one coordinate of a jump. The cumulants of its bursts add up.
+func (s *System) jumpMoments(r *reaction, coordinate int) []float64 {
+	cumulants := make([]float64, s.order+1)
+	for _, w := range r.jump {
+		if w.coordinate == coordinate {
+			cumulants[1] = w.value
+		}
+	}
+	for _, b := range r.bursts {
+		if b.coordinate != coordinate {
+			continue
+		}
+		law, mean := s.burstLaw(r, b)
+		// A Poisson law has κ_k = b. A geometric one has κ_1 = b and κ_{k+1} = b(1 + b) dκ_k/db.
+		powers := make([]float64, s.order+2)
+		powers[1] = 1
+		for k := 1; k <= s.order; k++ {
+			for j := k; j > 0; j-- {
+				cumulants[k] += powers[j] * math.Pow(mean, float64(j))
+				if law == kinetics.Geometric {
+					powers[j] *= float64(j)
+					powers[j+1] += powers[j]
+				}
+			}
+		}
+	}
+	return series.MomentsOfCumulants(cumulants)
+}
+
+// fixedPart returns what a mode fixes of a species' count, which is all of a discrete species'.
+func (s *System) fixedPart(species int, mode []int64) float64 {
+	f := &s.layout.forms[species]
+	count := s.bases[species] + dot(f.discrete, mode)
+	if len(f.continuous) == 0 {
+		return math.Round(count)
+	}
+	return count
+}
+
+// gate returns the factor of a reaction's propensity that depends on the mode alone.
+func (s *System) gate(reaction int, mode []int64) float64 {
+	r, rate := &s.layout.reactions[reaction], &s.rates[reaction]
+	source := &s.layout.model.Reactions[r.index]
+	if rate.rate.Is(0) {
+		return 0
+	}
+	gate := 1.0
+	for _, reactant := range source.Reactants {
+		if s.layout.isContinuous(reactant.Species) {
+			continue
+		}
+		count := int(s.fixedPart(reactant.Species, mode))
+		if count < int(reactant.Count) {
+			return 0
+		}
+		if source.MassAction {
+			gate *= series.Binomial(count, int(reactant.Count))
+		}
+	}
+	if source.MassAction || r.expanded {
+		return gate
+	}
+	for _, species := range rate.species {
+		s.point.Species[species] = s.fixedPart(species, mode)
+	}
+	return rate.rate.Eval(&s.point.Values)
+}
+
+// expand writes a propensity's coefficients about the centre into one mode's lane. A polynomial is
+// expanded there directly. Anything else is expanded about the mode's mean and then moved.
+func (s *System) expand(reaction int, mode []int64, centre []float64, lane lanes.Lane) {
+	r, rate, in := &s.layout.reactions[reaction], &s.rates[reaction], &s.inputs[reaction]
+	gate := lane.Get(in.gate)
+	if gate == 0 {
+		for _, register := range in.coefficients {
+			lane.Set(register, 0)
+		}
+		return
+	}
+	for _, species := range rate.species {
+		s.point.Species[species] = s.fixedPart(species, mode)
+	}
+	moved := false
+	for v, species := range r.variables {
+		fixed, weights := s.fixedPart(species, mode), s.layout.forms[species].continuous
+		atCentre := fixed + dot(weights, centre)
+		about := atCentre
+		if r.truncated {
+			// Powers and logarithms have no series at 0. The tangent is the one that must not move.
+			if about = max(fixed+dot(weights, s.point.means), 0); r.degree > 1 {
+				about = awayFromZero(about)
+			}
+		}
+		s.point.Species[species], rate.distance[v] = about, atCentre-about
+		moved = moved || about != atCentre
+	}
+	coefficients := rate.taylor.Expand(&s.point.Values)
+	if r.truncated && r.degree == 1 {
+		dropInfiniteSlopes(coefficients, s.point.Species, r.variables)
+	}
+	if moved {
+		rate.taylor.Recentre(rate.shifted, coefficients, rate.distance, rate.scratch)
+		coefficients = rate.shifted
+	}
+	for rank, register := range in.coefficients {
+		if register != lanes.Zero {
+			lane.Set(register, gate*coefficients[rank])
+		}
+	}
+}
+
+// dropInfiniteSlopes mends a tangent at a count of 0, as of sqrt(X), where it multiplies no variance.
+func dropInfiniteSlopes(tangent, counts []float64, variables []int) {
+	if !slices.ContainsFunc(variables, func(species int) bool { return counts[species] == 0 }) {
+		return
+	}
+	for i, value := range tangent {
+		if math.IsNaN(value) || math.IsInf(value, 0) {
+			tangent[i] = 0
+		}
+	}
+}

@@ -1,0 +1,150 @@
+package closure
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/maxkin-dev/maxkin/internal/kinetics"
+	"github.com/maxkin-dev/maxkin/internal/lanes"
+	"github.com/maxkin-dev/maxkin/internal/series"
+	"github.com/maxkin-dev/maxkin/reactions"
+)
+
+// System is a network's closed moment equations from time 0 to an end. It changes as it is
+// integrated, so it serves one run on one goroutine.
+//
+// A state is each mode's moments, then the centre, then the probability lost by cutting the modes.
+type System struct {
+	*tables
+	layout   *layout
+	options  Options
+	phases   []kinetics.Phase
+	readouts []kinetics.Readout
+	views    map[string]*view
+
+	phase       int // −1 before the first
+	bases       []float64
+	rates       []phaseRate
+	modes       *modeSet
+	file        lanes.File
+	point       point
+	speed, size []float64 // scratch, by coordinate and by moment
+}
+
+// Derive compiles the equations of a network for times up to end, which may be +Inf. The error is
+// a *LimitError if they would be too many.
+func Derive(network *reactions.Network, end float64, options Options) (*System, error) {
+	options, err := options.withDefaults()
+	if err != nil {
+		return nil, err
+	}
+	model := kinetics.Of(network)
+	s := &System{options: options, readouts: model.Readouts(), views: map[string]*view{}, phase: -1}
+	if s.phases, err = model.Phases(end); err != nil {
+		return nil, err
+	}
+	conditioned, wanted, err := s.resolve(len(model.Species))
+	if err != nil {
+		return nil, err
+	}
+	s.layout = newLayout(model, s.phases, conditioned, wanted, options)
+	n := len(s.layout.continuous)
+	if equations := series.Count(n, options.Order) - 1; equations > float64(options.MaxEquations) {
+		return nil, &LimitError{Equations: equations, Limit: options.MaxEquations}
+	} else if terms := s.layout.terms(options.Order); terms > termsPerEquation*max(float64(options.MaxEquations), 1e5) {
+		return nil, &LimitError{Equations: equations, Limit: options.MaxEquations, terms: terms}
+	}
+	s.tables = options.Cache.compiled(s.layout, options.Order, options.Scheme)
+	s.speed, s.size = make([]float64, n), make([]float64, s.stride())
+	s.point = newPoint(s.layout)
+	return s, nil
+}
+
+func (s *System) readoutIndex(name string) int {
+	return slices.IndexFunc(s.readouts, func(r kinetics.Readout) bool { return r.Name == name })
+}
+
+// resolve looks up the names in the options.
+func (s *System) resolve(species int) (conditioned []int, wanted []kinetics.Readout, err error) {
+	for _, name := range s.options.Condition {
+		i := s.readoutIndex(name)
+		if i < 0 || i >= species {
+			return nil, nil, fmt.Errorf("closure: cannot condition on %q, which is not a species", name)
+		}
+		conditioned = append(conditioned, i)
+	}
+	if len(s.options.Species) == 0 {
+		return conditioned, s.readouts, nil
+	}
+	for _, name := range s.options.Species {
+		i := s.readoutIndex(name)
+		if i < 0 {
+			return nil, nil, fmt.Errorf("closure: %q is neither a species nor an observable", name)
+		}
+		wanted = append(wanted, s.readouts[i])
+	}
+	return conditioned, wanted, nil
+}
+
+// stride is the number of moments in one mode.
+func (s *System) stride() int { return len(s.basis.Monomials) }
+
+func (s *System) stateLength(modes int) int { return modes*s.stride() + s.basis.Variables + 1 }
+
+func (t *tables) centreOf(state []float64) []float64 {
+	return state[len(state)-1-t.basis.Variables : len(state)-1]
+}
+
+// steady reports whether the system is being run to its stationary law.
+func (s *System) steady() bool { return math.IsInf(s.phases[len(s.phases)-1].End, 1) }
+
+// Shape describes the equations as they stand.
+type Shape struct {
+	Modes     int
+	Equations int
+	// Exact is set if the equations need no closure and no truncated expansion.
+	Exact bool
+	// Cost is roughly the nanoseconds that one Derivative takes, counted from the program's length.
+	Cost float64
+}
+
+// Shape returns the size of the equations, which grows with the set of modes.
+func (s *System) Shape() Shape {
+	shape := Shape{Modes: 1, Exact: !s.closed}
+	for i := range s.layout.reactions {
+		shape.Exact = shape.Exact && !s.layout.reactions[i].truncated
+	}
+	edges, width := 0, 1
+	if s.modes != nil {
+		shape.Modes, edges, width = s.modes.Len(), len(s.modes.edges), s.file.Width
+	}
+	shape.Equations = shape.Modes * s.stride()
+	perMode := 6 + 2*s.stride() + len(s.drift) + 200*len(s.matching)
+	for _, rate := range s.rates {
+		if rate.taylor != nil {
+			perMode += 2 * rate.taylor.Cost()
+		}
+	}
+	program := len(s.early.Terms) + len(s.late.Terms) + len(s.early.Instructions) + len(s.late.Instructions)
+	blocks := (shape.Modes + width - 1) / width
+	shape.Cost = 30 + float64(blocks*program)*(0.7+0.08*float64(width)) + float64(shape.Modes*perMode+edges*(2+s.stride()))
+	return shape
+}
+
+// Owner names the species that an entry of the state says most about, or is empty if there is none.
+func (s *System) Owner(entry int) string {
+	l, moments := s.layout, s.modes.Len()*s.stride()
+	switch {
+	case entry < 0 || entry >= moments+len(l.continuous):
+		return ""
+	case entry >= moments:
+		return l.model.Species[l.continuous[entry-moments]].Name
+	case entry%s.stride() > 0:
+		top := slices.MaxFunc(s.basis.Monomials[entry%s.stride()], func(a, b series.Power) int { return a.Exponent - b.Exponent })
+		return l.model.Species[l.continuous[top.Variable]].Name
+	case len(l.discrete) > 0:
+		return l.model.Species[l.discrete[0]].Name
+	}
+	return ""
+}

@@ -18,10 +18,11 @@ type dormandPrince struct {
 	stage []float64
 	other []float64 // the trial state; once accepted, the state before the step
 
-	h        float64 // the last accepted step
-	wanted   float64 // the step asked for, before it was cut to the limit
-	logError float64 // of the last accepted step
-	rejected bool    // the last attempt failed, so the slope at y is in k[0], not k[6]
+	h         float64 // the last accepted step
+	wanted    float64 // the step asked for, before it was cut to the limit
+	logError  float64 // of the last accepted step
+	rejected  bool    // the last attempt failed, so the slope at y is in k[0], not k[6]
+	shrinking bool    // the steps have been falling since a failure
 }
 
 func newDormandPrince(s *system) *dormandPrince {
@@ -34,7 +35,7 @@ func newDormandPrince(s *system) *dormandPrince {
 // restart continues from a state that another method reached.
 func (d *dormandPrince) restart() {
 	d.evaluate(0, d.y, d.k[6])
-	d.rejected, d.logError = false, -4
+	d.rejected, d.shrinking, d.h, d.logError = false, false, 0, -4
 }
 
 // explicitOverhead is the work of a step on n equations besides its evaluations.
@@ -63,7 +64,12 @@ func (d *dormandPrince) attempt(h float64) (accepted bool, next float64, err err
 	}
 	factor := min(10, 0.9*math.Exp(0.04*d.logError-0.17*logError))
 	if d.rejected {
-		factor = min(factor, 1)
+		factor, d.shrinking = min(factor, 1), d.h > 0
+	}
+	if d.shrinking {
+		// Gustafsson's rule extends the trend, or every other step would fail near a singularity.
+		trend := 0.9 * h / d.h * math.Exp(0.2*d.logError-0.4*logError)
+		factor, d.shrinking = max(0.2, min(factor, trend)), trend < 1
 	}
 	next = h * factor
 	if h < d.wanted && factor >= 1 {

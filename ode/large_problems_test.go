@@ -14,6 +14,25 @@ type transition struct {
 	rate     float64
 }
 
+// markov returns the master equation of a Markov chain.
+func markov(transitions []transition) (r ode.Problem) {
+	r.Derivative = func(_ float64, p, f []float64) {
+		clear(f)
+		for _, t := range transitions {
+			flow := t.rate * p[t.from]
+			f[t.from] -= flow
+			f[t.to] += flow
+		}
+	}
+	r.Jacobian = func(_ float64, _ []float64, add adder) {
+		for _, t := range transitions {
+			add(t.from, t.from, -t.rate)
+			add(t.to, t.from, t.rate)
+		}
+	}
+	return r
+}
+
 // birthDeath returns the master equation of independent species that start at
 // 0, relax at the given rates towards Poisson laws of the given mean, and are
 // cut at side − 1 copies. The states are in random order.
@@ -38,20 +57,7 @@ func birthDeath(side int, mean, end float64, rates ...float64) reference {
 		}
 		r.want[from] = probability
 	}
-	r.Derivative = func(_ float64, p, f []float64) {
-		clear(f)
-		for _, t := range transitions {
-			flow := t.rate * p[t.from]
-			f[t.from] -= flow
-			f[t.to] += flow
-		}
-	}
-	r.Jacobian = func(_ float64, _ []float64, add adder) {
-		for _, t := range transitions {
-			add(t.from, t.from, -t.rate)
-			add(t.to, t.from, t.rate)
-		}
-	}
+	r.Problem = markov(transitions)
 	return r
 }
 

@@ -13,9 +13,6 @@ var (
 	errorConstant = [maxOrder + 1]float64{0, 1.0/2 - 0.185, 1.0/3 - 1.0/6, 1.0/4 - 0.0823*11/6, 1.0/5 - 0.0415*25/12, 1.0 / 6}
 )
 
-// differences holds one component's backward differences ∇⁰y, ∇¹y, …, in one cache line.
-type differences [maxOrder + 3]float64
-
 // ndf is the family of numerical differentiation formulas of orders 1 to 5, a
 // refinement of the backward differentiation formulas, in the quasi-constant
 // step form of Shampine and Reichelt (The MATLAB ODE Suite, 1997). A step solves
@@ -30,6 +27,9 @@ type ndf struct {
 	history []differences
 	spacing float64 // the step to which history refers
 	order   int
+
+	lastStep float64
+	coasted  float64 // time crossed without a real step
 
 	nextOrder int
 	steady    int // steps since the order or step was last chosen
@@ -92,7 +92,12 @@ func (m *ndf) fit(h, remaining float64) float64 {
 }
 
 func (m *ndf) attempt(h float64) (accepted bool, next float64, err error) {
-	m.order = m.nextOrder
+	m.lastStep = h
+	if m.coasted+h < 1e-3*m.spacing {
+		m.coast(h)
+		return true, m.spacing, nil
+	}
+	m.order, m.coasted = m.nextOrder, 0
 	if math.Abs(h-m.spacing) > 4*epsilon*h {
 		m.respace(h)
 	}
@@ -103,12 +108,7 @@ func (m *ndf) attempt(h float64) (accepted bool, next float64, err error) {
 		return false, h, err
 	}
 	if !converged {
-		if m.jacobianAge > 0 {
-			m.jacobianAge = maxJacobianAge
-			return false, h, nil
-		}
-		m.jacobianAge, m.steady, m.ceiling = maxJacobianAge, 0, h/2
-		return false, h / 4, nil
+		return false, m.afterDivergence(h), nil
 	}
 	worst := m.correctionNorm()
 	stepError := errorConstant[m.order] * worst.value
@@ -120,33 +120,16 @@ func (m *ndf) attempt(h float64) (accepted bool, next float64, err error) {
 	return true, h * m.adapt(stepError), nil
 }
 
-// respace changes the history to the same polynomial's differences at step h.
-func (m *ndf) respace(h float64) {
-	ratio, order := h/m.spacing, m.order
-	// weight[j][k] is the new jth difference of the old kth basis polynomial,
-	// which is s(s + 1)…(s + k − 1)/k! at s old steps ahead. Going from k − 1
-	// to k multiplies by a linear factor, so Leibniz's rule gives a recurrence.
-	var weight [maxOrder + 2]differences
-	weight[0][0] = 1
-	for k := 1; k <= order+1; k++ {
-		for j := 1; j <= k; j++ {
-			shift := float64(j) * ratio
-			weight[j][k] = ((float64(k-1)-shift)*weight[j][k-1] + shift*weight[j-1][k-1]) / float64(k)
-		}
+// afterDivergence returns the step to try after the corrector failed at h: the
+// same once more if an old Jacobian may be to blame, and otherwise a shorter one.
+func (m *ndf) afterDivergence(h float64) float64 {
+	old := m.jacobianAge > 0 && m.jacobianAge < maxJacobianAge
+	m.jacobianAge = maxJacobianAge
+	if old {
+		return h
 	}
-	for i := range m.history {
-		row := &m.history[i]
-		for j := 1; j <= order; j++ {
-			sum, w := 0.0, &weight[j]
-			for k := j; k <= order; k++ {
-				sum += w[k] * row[k]
-			}
-			row[j] = sum
-		}
-		row[order+1] *= weight[order+1][order+1]
-	}
-	m.work += float64(100 + 30*len(m.y))
-	m.spacing = h
+	m.steady, m.ceiling = 0, h/2
+	return h / 4
 }
 
 // predict sets the trial state to p, past to ψ and the correction to zero.
@@ -254,19 +237,4 @@ func (m *ndf) adapt(stepError float64) float64 {
 	}
 	m.nextOrder, m.steady = order, 0
 	return min(factor, 10)
-}
-
-func (m *ndf) interpolate(back float64, y []float64) {
-	var basis differences
-	basis[0] = 1
-	for j := 1; j <= m.order; j++ {
-		basis[j] = basis[j-1] * (float64(j-1) - back) / float64(j)
-	}
-	for i := range y {
-		row, sum := &m.history[i], 0.0
-		for j := m.order; j >= 0; j-- {
-			sum += basis[j] * row[j]
-		}
-		y[i] = sum
-	}
 }

@@ -2,6 +2,7 @@ package ode_test
 
 import (
 	"math"
+	"testing"
 
 	"github.com/maxkin-dev/maxkin/ode"
 )
@@ -14,6 +15,67 @@ type reference struct {
 	start []float64
 	end   float64
 	want  []float64
+}
+
+// solve returns the state at the end, and the work that it took.
+func (r reference) solve(t testing.TB, s ode.Settings) ([]float64, ode.Stats) {
+	t.Helper()
+	solution, err := ode.Solve(t.Context(), r.Problem, 0, r.start, []float64{r.end}, s)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return solution.States[0], solution.Stats
+}
+
+// check demands an end error of at most the given number of tolerances, within a cap on evaluations.
+func (r reference) check(t *testing.T, s ode.Settings, tolerances float64, evaluations int) ode.Stats {
+	t.Helper()
+	y, stats := r.solve(t, s)
+	got := errorIn(y, r.want, s.RelTol, s.AbsTol)
+	t.Logf("error %.2f, %+v", got, stats)
+	if !(got <= tolerances) || stats.Evaluations > evaluations {
+		t.Errorf("want at most %g tolerances and %d evaluations", tolerances, evaluations)
+	}
+	return stats
+}
+
+func (r reference) approximate() reference {
+	r.ApproximateJacobian = true
+	return r
+}
+
+func (r reference) withoutJacobian() reference {
+	r.Jacobian = nil
+	return r
+}
+
+func newStepper(t *testing.T, p ode.Problem, t0 float64, y0 []float64, s ode.Settings) *ode.Stepper {
+	t.Helper()
+	stepper, err := ode.NewStepper(p, t0, y0, s)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return stepper
+}
+
+func step(t *testing.T, s *ode.Stepper, limit float64) {
+	t.Helper()
+	if err := s.Step(limit); err != nil {
+		t.Fatal(err)
+	}
+}
+
+var methodNames = []string{ode.Automatic: "automatic", ode.Explicit: "explicit", ode.Stiff: "stiff"}
+
+func eachMethod(t *testing.T, test func(t *testing.T, method ode.Method)) {
+	for method, name := range methodNames {
+		t.Run(name, func(t *testing.T) { test(t, ode.Method(method)) })
+	}
+}
+
+// scalar returns the problem y' = f(t, y).
+func scalar(f func(t, y float64) float64) ode.Problem {
+	return ode.Problem{Derivative: func(t float64, y, dydt []float64) { dydt[0] = f(t, y[0]) }}
 }
 
 // errorIn returns the largest error of y in units of absTol + relTol·|want|.

@@ -178,7 +178,8 @@ func (s *Stepper) attempt() error {
 	}
 	shortest := max(8*epsilon*s.elapsed, minTolerance)
 	remaining := max((s.limit-s.origin)-s.elapsed, minTolerance)
-	h := s.active.fit(max(s.h, shortest), remaining)
+	wanted := max(s.h, shortest)
+	h := s.active.fit(wanted, remaining)
 	accepted, next, err := s.active.attempt(h)
 	if err != nil {
 		return err
@@ -186,7 +187,7 @@ func (s *Stepper) attempt() error {
 	s.h = min(next, endOfTime)
 	if !accepted {
 		s.stats.Rejected++
-		if h <= shortest && next < h {
+		if min(h, wanted) <= shortest && next < h {
 			return &BlowUpError{Time: s.t, Component: s.worst}
 		}
 		return nil

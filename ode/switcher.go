@@ -17,13 +17,14 @@ const (
 // switcher decides between the methods by counted work.
 //
 // The stiff method gets a trial once the explicit one has spent, on steps held
-// back by stability, about what a trial costs. It then runs on credit: each step
+// back by stiffness, about what a trial costs. It then runs on credit: each step
 // earns what the explicit method would have spent on that time, and pays its own
 // work. When the credit runs out the explicit method returns, and if the trial
 // lost overall, the next one waits longer.
 type switcher struct {
-	heldBack float64 // explicit steps limited by stability, less those that were not
-	losses   int     // trials in a row that did not pay
+	threshold float64 // the h·|λ| from which an explicit step counts as held back
+	heldBack  float64 // explicit steps that were held back, less those that were not
+	losses    int     // trials in a row that did not pay
 
 	attempts       int
 	credit, profit float64
@@ -50,9 +51,13 @@ func (s *Stepper) considerStiff() {
 		return
 	}
 	w := &s.switcher
+	// Accuracy on the solution's own time scale gives h·|λ| of about 3·RelTol^(1/5).
+	// Far above that, fast components set the step, even inside the stability limit.
+	if w.threshold == 0 {
+		w.threshold = min(1, 12*math.Pow(s.relTol, 0.2))
+	}
 	stiffness := s.explicit.stiffness()
-	// At tight tolerances, fast components hold the step well inside the stability limit.
-	if !(stiffness > 0.8) {
+	if !(stiffness > w.threshold) {
 		w.heldBack = max(0, w.heldBack-interval)
 		return
 	}

@@ -3,8 +3,6 @@ package maxent
 import (
 	"math"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/maxkin-dev/maxkin/internal/dual"
 	"github.com/maxkin-dev/maxkin/internal/vec"
 )
@@ -15,6 +13,10 @@ type attempt struct {
 	degree   int
 	base     measure
 	exponent exponent // the latest solution, and the start of the next
+	refined  int      // how often the grid has been made finer
+
+	basis   recurrence // the solver's features
+	targets vector     // their expectations
 }
 
 // run grows the support until the fit's tails end inside it. It returns the fit, or why there is none.
@@ -22,62 +24,40 @@ func (a *attempt) run() (*Fit, Shortfall, error) {
 	if fit := a.baseItself(); fit != nil {
 		return fit, NoShortfall, nil
 	}
-	s := a.newSupport()
-	for panels := defaultPanels; ; {
-		if s.window.size() > maxPoints {
-			if a.degree > 2 {
-				return nil, NoMaximiser, nil
-			}
-			return nil, NoShortfall, tooWide(s.window.size())
-		}
+	s, ok := a.newSupport()
+	for ok && s.window.size() <= maxPoints {
 		if !a.holds(a.degree, s.window) {
-			if !s.widen() {
-				return nil, NoMaximiser, nil
-			}
+			ok = s.widen()
 			continue
 		}
-		if !a.solve(s.window, panels) {
-			if a.Support == Christoffel || !s.widenToChristoffel() {
+		if !a.solve(s.window) {
+			if !s.widenToChristoffel() {
 				return nil, NoConvergence, nil
 			}
 			continue
 		}
 		tails := a.tails()
-		switch s.follow(a, tails) {
-		case escapes:
-			return nil, NoMaximiser, nil
-		case settled:
+		growth := s.follow(a, tails)
+		if growth == settled {
 			if fit := a.finish(tails); fit != nil {
 				return fit, NoShortfall, nil
 			}
-			if panels *= 4; panels > 100*defaultPanels {
+			if !a.refine() {
 				return nil, NoConvergence, nil
 			}
 		}
+		ok = growth != escapes
 	}
+	if ok && a.degree <= 2 {
+		return nil, NoShortfall, tooWide(s.window.size())
+	}
+	return nil, NoMaximiser, nil
 }
 
-// solve fits the moments on a window, starting from the latest solution if there is one.
-func (a *attempt) solve(window span, panels int) bool {
-	a.grid.cover(window, panels)
-	a.z = vec.Resize(a.z, len(a.grid.positions))
-	for i, y := range a.grid.positions {
-		a.z[i] = a.frame.z(y)
-	}
-	if a.Optimizer == LevenbergMarquardt {
-		if a.exponent.valid && a.minimise(true, newton) {
-			return true
-		}
-		if a.minimise(false, newton) {
-			return true
-		}
-	}
-	for _, m := range methods(a.Optimizer) {
-		if a.minimise(false, m) {
-			return true
-		}
-	}
-	return false
+// refine makes the next grid finer, and reports whether it could.
+func (a *attempt) refine() bool {
+	a.refined++
+	return a.refined <= 2
 }
 
 // A method is a way to minimise the dual, and the iterations that it may spend.
@@ -86,74 +66,87 @@ type method struct {
 	limit int
 }
 
-var newton = method{(*dual.Solver).Newton, 40}
+// methods returns what to try in turn.
+func (o Optimizer) methods() []method { return optimizerMethods[o] }
 
-var methodsByOptimizer = [...][]method{
-	LevenbergMarquardt: {{(*dual.Solver).LevenbergMarquardt, 200}, {(*dual.Solver).BFGS, 20}, {(*dual.Solver).Coordinate, 10}},
-	BFGS:               {{(*dual.Solver).BFGS, 5000}},
-	Coordinate:         {{(*dual.Solver).Coordinate, 5000}},
+var optimizerMethods = [...][]method{
+	LevenbergMarquardt: {
+		{(*dual.Solver).Newton, 50},
+		{(*dual.Solver).LevenbergMarquardt, 150},
+		{(*dual.Solver).BFGS, 100},
+		{(*dual.Solver).Coordinate, 100},
+	},
+	BFGS:       {{(*dual.Solver).BFGS, 3000}},
+	Coordinate: {{(*dual.Solver).Coordinate, 3000}},
 }
 
-func methods(o Optimizer) []method { return methodsByOptimizer[o] }
+// solve fits the moments on a window, starting from the latest solution if there is one.
+func (a *attempt) solve(window span) bool {
+	a.layGrid(window)
+	methods := a.Optimizer.methods()
+	if a.Optimizer == LevenbergMarquardt {
+		newton := methods[0]
+		if a.exponent.valid && a.minimise(a.warmGuess, newton) || a.minimise(a.coldGuess, newton) {
+			return true
+		}
+		if a.grid.coarse() && a.refined == 0 && a.refine() { // a mode may be narrower than the grid
+			if a.layGrid(window); a.minimise(a.coldGuess, newton) {
+				return true
+			}
+		}
+		if methods = methods[1:]; a.degree > 4 {
+			methods = methods[:1] // doing without a high moment is cheaper than the slow methods
+		}
+	}
+	for _, m := range methods {
+		if a.minimise(a.familyGuess, m) {
+			return true
+		}
+	}
+	return false
+}
 
-func (a *attempt) minimise(warm bool, m method) bool {
+func (a *attempt) layGrid(window span) {
+	a.grid.cover(window, defaultPanels<<(3*a.refined))
+	a.z, a.logBase = vec.Resize(a.z, len(a.grid.positions)), vec.Resize(a.logBase, len(a.grid.positions))
+	for i, y := range a.grid.positions {
+		a.z[i] = a.frame.z(y)
+	}
+	a.grid.logMeasure(a.logBase, &a.base)
+}
+
+// minimise runs a method from a guess, and keeps the solution if it converges.
+func (a *attempt) minimise(guess func(), m method) bool {
 	s := &a.solver
 	s.Reset(len(a.z), a.degree+1)
-	a.grid.logMeasure(s.Base, &a.base)
-	copy(s.Guess, s.Base)
-	if warm {
-		a.warmGuess(s.Guess)
-	} else {
-		a.coldGuess(s.Guess)
-	}
-	floats.AddConst(-floats.Max(s.Guess), s.Guess)
-	total := vec.Exp(s.P, s.Guess)
-	floats.AddConst(-math.Log(total), s.Guess)
-	for i, p := range s.P {
-		s.P[i] = p/total + 1e-30
-	}
-	basis := orthonormalFeatures(s, a.z, s.P, s.Log, a.degree)
-	targets := basis.expectations(&a.moments)
-	for k, t := range targets[:a.degree+1] {
+	copy(s.Base, a.logBase)
+	guess()
+	for k, t := range a.targets[:a.degree+1] {
 		s.SetTarget(k, t)
 	}
-	converged := m.run(s, a.Tolerance, m.limit)
+	converged := m.run(s, a.Tolerance, m.limit) && a.verify()
 	a.iterations += s.Iterations
-	a.work += s.Work + int64(len(a.z)*(60+12*a.degree))
+	a.work += s.Work + int64(len(a.z)*(60+16*a.degree))
 	if converged {
-		a.exponent = exponent{series: series{recurrence: basis}, trusted: span{a.z[0], a.z[len(a.z)-1]}, valid: true}
+		a.exponent = exponent{series: series{recurrence: a.basis}, trusted: span{a.z[0], a.z[len(a.z)-1]}, valid: true}
 		copy(a.exponent.coefficients[:], s.Multipliers())
 	}
 	return converged
 }
 
-// coldGuess tilts the log of the base towards the mean and variance, within the exponential family.
-func (a *attempt) coldGuess(log []float64) {
-	linear, quadratic := 0.0, 0.0
-	switch {
-	case a.degree > 1:
-		quadratic = min(0, 1/a.base.variance-1/max(a.variance, 0.25)) / 2
-	case a.base.uniform():
-		linear = math.Log1p(1/(a.limits.hi-a.mean)) - math.Log1p(1/a.mean)
-	}
-	for i, y := range a.grid.positions {
-		d := y - a.mean
-		log[i] += d * (linear + d*quadratic)
-	}
-}
-
-// warmGuess adds the latest exponent to the log of the base. Where that is an extrapolation, it may not rise.
-func (a *attempt) warmGuess(log []float64) {
-	a.exponent.addTo(log, a.z)
-	weight := a.grid.logWeight
-	for i := 1; i < len(log); i++ {
-		if a.z[i] > a.exponent.trusted.hi {
-			log[i] = min(log[i], log[i-1]-weight[i-1]+weight[i])
+// verify checks the solution against the moments as they were given, since a basis that has lost its digits
+// can converge to something else. It overwrites the spent guess.
+func (a *attempt) verify() bool {
+	s, slack := &a.solver, 10*a.Tolerance+1e-8
+	power, weighted := s.Guess, s.Feature(0)
+	copy(power, a.z)
+	for k := 1; k <= a.degree; k++ {
+		vec.Mul(weighted, s.P, power)
+		spread := math.Sqrt(vec.Dot(weighted, power))
+		if !(math.Abs(vec.Dot(s.P, power)-a.moments[k]) <= slack*max(1, spread)) {
+			return false
 		}
+		vec.Mul(power, power, a.z)
 	}
-	for i := len(log) - 2; i >= 0; i-- {
-		if a.z[i] < a.exponent.trusted.lo {
-			log[i] = min(log[i], log[i+1]-weight[i+1]+weight[i])
-		}
-	}
+	return true
 }

@@ -186,7 +186,7 @@ func (f *facet) floor(p *problem) float64 {
 			for _, other := range roots {
 				value *= (next - other) / p.scale
 			}
-			if value != 0 && next >= p.limits.lo && next <= p.limits.hi {
+			if value != 0 && p.limits.contains(next) {
 				least = min(least, math.Abs(value))
 			}
 		}

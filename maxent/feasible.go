@@ -11,19 +11,23 @@ const (
 	pinned = 2e-3
 )
 
-// A verdict says what the lattice allows of a problem's moments.
+// A verdict says what the lattice allows of a problem's moments. A facet of degree 0 is none.
 type verdict struct {
 	interior int   // this many moments lie strictly inside the possible set
-	boundary facet // if its degree is not 0: the first facet that holds all the mass, to within noise
-	exact    bool  // the boundary is the answer, and no fit could improve on it
+	near     facet // the first facet whose roots hold all the mass, to within noise
+	exact    facet // a facet whose roots hold all the mass, so that no fit could do better
 }
 
 // examine climbs through the orders until the moments leave the possible set or fix the distribution.
 func (p *problem) examine(tolerance float64) (v verdict, err error) {
 	var margins vector
-	for k := 1; k <= p.order; k++ {
-		if float64(k) >= p.limits.size() {
-			return p.wholeLattice(), p.checkLimits(k)
+	for k := 1; ; k++ {
+		if float64(k) == p.limits.size() {
+			v.exact = p.wholeLattice()
+			return v, p.checkLimits(k)
+		}
+		if k > p.order {
+			return v, nil
 		}
 		f, sensitivity := p.tightestFacet(k, p.limits)
 		margins[k] = f.margin
@@ -31,23 +35,25 @@ func (p *problem) examine(tolerance float64) (v verdict, err error) {
 			return v, p.impossible(&f)
 		}
 		outside := f.margin <= rounding*sensitivity
+		// A small margin may only mean that high moments are ill conditioned. It fixes the distribution
+		// if little mass could hide in it, or if it is a sudden fall from the margin two orders below.
 		if f.margin <= noise*sensitivity {
 			floor := f.floor(p)
-			collapsed := k <= 2 || noise*sensitivity <= pinned*max(floor, margins[k-2])
-			exact := collapsed && outside || k > 2 && !outside && f.margin <= tolerance*floor
-			if exact || collapsed && v.boundary.degree == 0 {
-				v.boundary, v.exact = f, exact
+			fixed := k <= 2 || noise*sensitivity <= pinned*max(floor, margins[k-2])
+			if fixed && v.near.degree == 0 {
+				v.near = f
+			}
+			swamped := k == 2 && f.margin > margins[1] // the variance of a near-certain count is all noise
+			if fixed && outside || swamped || k > 2 && !outside && f.margin <= tolerance*floor {
+				v.exact = f
+				return v, nil
 			}
 		}
-		if outside || v.exact {
+		if outside {
 			return v, nil
 		}
 		v.interior = k
 	}
-	if float64(p.order+1) == p.limits.size() {
-		return p.wholeLattice(), nil
-	}
-	return v, nil
 }
 
 // checkLimits refuses a mean off a lattice of one point. Other faults show in the facets or in the answer's variance.
@@ -62,14 +68,14 @@ func (p *problem) countAt(position float64) float64 {
 	return float64(p.lattice.Min) + position*float64(p.lattice.Step)
 }
 
-// wholeLattice is the verdict where there are as many equations as positions.
-func (p *problem) wholeLattice() verdict {
+// wholeLattice returns the polynomial that has every position for a root.
+func (p *problem) wholeLattice() facet {
 	f := facet{degree: int(p.limits.size())}
 	for i := range f.degree {
 		f.roots[i] = float64(i)
 	}
 	f.expand(p)
-	return verdict{interior: f.degree - 1, boundary: f, exact: true}
+	return f
 }
 
 // tightestFacet returns the facet of a degree that the moments are nearest to, in units of its sensitivity.
@@ -165,8 +171,7 @@ func (p *problem) onBoundary(f *facet) (*Fit, error) {
 			fit.P[int(f.roots[i]-kept.lo)] = mass / total
 		}
 	}
-	fit.Used = p.explained(fit.Distribution, f.degree-1)
-	fit.Used = max(fit.Used, 1)
+	fit.Used = p.explained(fit.Distribution, max(f.degree-1, 1))
 	if fit.Used == p.order {
 		return fit, nil
 	}

@@ -17,7 +17,7 @@ func (a *attempt) baseItself() *Fit {
 	// A tail may end once it is below the edge and no longer adds to the variance.
 	sd := math.Sqrt(m.variance)
 	ended := func(y float64) bool {
-		z := (y - a.mean) / sd
+		z := a.frame.z(y)
 		return m.log(y)+math.Log(max(1, z*z)) < math.Log(a.Edge)
 	}
 	window, stride := span{m.origin, m.origin + 1}, math.Ceil(sd/2)
@@ -103,16 +103,14 @@ func (a *attempt) evaluate(p []float64, lo float64, first, last int) bool {
 	}
 	a.work += int64(len(p) * (40 + 6*a.degree))
 	nodes := a.solver.P[first : last+1]
-	slack := 10*a.Tolerance + nodes[0]*boolTo(first > 0) + nodes[len(nodes)-1]*boolTo(last < len(a.z)-1)
+	slack := 10 * a.Tolerance
+	for _, end := range [2]int{first, last} {
+		if a.grid.logWeight[end] > 0 { // a cut through a panel is only roughly a cut through its positions
+			slack += 2 * a.solver.P[end]
+		}
+	}
 	reach := max(1, -a.z[first], a.z[last])
 	return math.Abs(mass-floats.Sum(nodes)) <= slack && math.Abs(mean-vec.Dot(nodes, a.z[first:])) <= slack*reach
-}
-
-func boolTo(b bool) float64 {
-	if b {
-		return 1
-	}
-	return 0
 }
 
 // restoreSpread gives back the mean and variance that left with a trimmed upturn, by Newton steps in their two multipliers.

@@ -3,6 +3,7 @@ package maxent
 import (
 	"math"
 	"math/bits"
+	"slices"
 	"sync"
 
 	"github.com/maxkin-dev/maxkin/internal/vec"
@@ -41,6 +42,13 @@ func (g *grid) cover(window span, panels int) {
 		}
 		at += float64(uint64(1) << level)
 	}
+}
+
+// between returns the range of indices of the nodes in a span.
+func (g *grid) between(s span) (from, to int) {
+	from, _ = slices.BinarySearch(g.positions, s.lo)
+	to, _ = slices.BinarySearch(g.positions, s.hi)
+	return from, to
 }
 
 // logMeasure sets dst to the log of the base measure that each node carries.

@@ -72,6 +72,49 @@ func (r *recurrence) christoffel(z float64) float64 {
 	return 1 / sum
 }
 
+// fallsTo returns roughly where the Christoffel function falls to level, between from and from + reach.
+func (r *recurrence) fallsTo(level, from, reach float64) float64 {
+	near, far := from, from+reach
+	for range 8 {
+		if middle := (near + far) / 2; r.christoffel(middle) > level {
+			near = middle
+		} else {
+			far = middle
+		}
+	}
+	return far
+}
+
+// hasStray reports whether an outer Gauss node has next to no weight and lies far from the others.
+func (r *recurrence) hasStray(nodes []float64) bool {
+	last := len(nodes) - 1
+	if last < 1 {
+		return false
+	}
+	stray := func(outer, next, other float64) bool {
+		return math.Abs(outer-next) > max(10, math.Abs(next-other)) && r.christoffel(outer) < 1e-6
+	}
+	return stray(nodes[0], nodes[1], nodes[last]) || stray(nodes[last], nodes[last-1], nodes[0])
+}
+
+// radauNodes returns the other nodes of the quadrature with degree + 1 nodes that has one at z.
+func (r recurrence) radauNodes(z float64) vector {
+	ratio := 0.0 // π_{k−1}(z)/π_k(z)
+	for k := range r.degree {
+		ratio = r.b[k+1] / (z - r.a[k] - r.b[k]*ratio)
+		ratio = min(max(ratio, -1e9), 1e9)
+	}
+	r.a[r.degree] = z - r.b[r.degree]*ratio
+	nodes, own := r.nodes(r.degree+1), 0
+	for i, node := range nodes[:r.degree+1] {
+		if math.Abs(node-z) < math.Abs(nodes[own]-z) {
+			own = i
+		}
+	}
+	copy(nodes[own:], nodes[own+1:])
+	return nodes
+}
+
 // expectations returns E[π_k] for each k, under a measure with the given moments.
 func (r *recurrence) expectations(moments *vector) (e vector) {
 	var prev vector

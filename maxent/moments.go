@@ -80,15 +80,19 @@ func (l Lattice) count(position float64) int64 { return l.Min + int64(position)*
 
 // An ImpossibleError reports that no distribution on the lattice has the given mean and variance.
 type ImpossibleError struct {
-	Order int     // 1 if the mean is at fault, 2 if the variance is
-	Value float64 // that moment
-	Bound float64 // the least or greatest value that it can take
+	Order      int     // 1 if the mean is at fault, 2 if the variance or covariance is
+	Covariance bool    // it is the covariance of two species
+	Value      float64 // that moment
+	Bound      float64 // the least or greatest value that it can take
 }
 
 func (e *ImpossibleError) Error() string {
 	side := "below the least"
 	if e.Value > e.Bound {
 		side = "above the greatest"
+	}
+	if e.Covariance {
+		return fmt.Sprintf("no distribution has the covariance %.8g: it is %s that the variances allow, %.8g", e.Value, side, e.Bound)
 	}
 	if e.Order == 1 {
 		return fmt.Sprintf("no distribution has the mean %.10g: it is %s count, %.10g", e.Value, side, e.Bound)
@@ -97,12 +101,14 @@ func (e *ImpossibleError) Error() string {
 }
 
 // A vector holds one number per order: moments, or a polynomial's coefficients.
-type vector [maxOrder + 1]float64
+type vector [maxOrder + 2]float64
 
 // A span is the positions from lo to hi inclusive. Positions are whole numbers, and hi may be infinite.
 type span struct{ lo, hi float64 }
 
 func (s span) size() float64 { return s.hi - s.lo + 1 }
+
+func (s span) contains(position float64) bool { return position >= s.lo && position <= s.hi }
 
 func (s span) within(outer span) span { return span{max(s.lo, outer.lo), min(s.hi, outer.hi)} }
 

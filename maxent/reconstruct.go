@@ -2,7 +2,6 @@ package maxent
 
 import (
 	"fmt"
-	"math"
 	"sync"
 
 	"github.com/maxkin-dev/maxkin/internal/dual"
@@ -63,7 +62,7 @@ type fitter struct {
 	Options
 	solver     dual.Solver
 	grid       grid
-	z          []float64 // the grid's nodes
+	z, logBase []float64 // at the grid's nodes
 	iterations int
 	work       int64
 }
@@ -97,21 +96,25 @@ func (f *fitter) reconstruct() (*Fit, error) {
 		return nil, err
 	}
 	var fit *Fit
-	if !v.exact {
+	if v.exact.degree > 0 {
+		fit, err = f.onBoundary(&v.exact)
+	} else {
 		fit, err = f.fitByBase(v.interior)
-		if v.boundary.degree == 0 || err == nil && fit.Used >= v.boundary.degree && fit.Shortfall == NoShortfall {
-			return fit, err
+	}
+	// Noise can make higher moments look unattainable when lower ones have already fixed the distribution.
+	if v.near.degree > 0 && (err != nil || fit.Shortfall != NoShortfall) {
+		if atoms, failed := f.onBoundary(&v.near); failed == nil && (err != nil || atoms.Used > fit.Used) {
+			fit, err = atoms, nil
 		}
 	}
-	atoms, err := f.onBoundary(&v.boundary)
-	if fit != nil && (err != nil || atoms.Used < fit.Used) {
-		return fit, nil
+	if err == nil && fit.Base == AutoBase {
+		fit.Base = max(f.Base, Uniform)
 	}
-	if err == nil {
-		atoms.Base = max(f.Base, Uniform)
-	}
-	return atoms, err
+	return fit, err
 }
+
+// steady is a move between orders too small to choose a base by.
+const steady = 1e-5
 
 func (f *fitter) fitByBase(order int) (*Fit, error) {
 	switch {
@@ -123,7 +126,7 @@ func (f *fitter) fitByBase(order int) (*Fit, error) {
 		return f.fitMost(Matched, order, f.Start)
 	}
 	matched, matchedMove, err := f.fitAndMove(Matched, order)
-	if err == nil && matchedMove <= max(f.Tolerance, noise) {
+	if err == nil && matchedMove <= max(f.Tolerance, steady) {
 		return matched, nil
 	}
 	uniform, uniformMove, uniformErr := f.fitAndMove(Uniform, order)
@@ -144,7 +147,7 @@ func (f *fitter) fitAndMove(base Base, order int) (*Fit, float64, error) {
 		return fit, float64(3 - used), nil
 	}
 	tolerance, edge := f.Tolerance, f.Edge
-	f.Tolerance, f.Edge = max(tolerance, 1e-7), max(edge, 1e-9)
+	f.Tolerance, f.Edge = max(tolerance, steady/10), max(edge, steady/1000)
 	lower, err := f.fitMost(base, max(used-2, 2), nil)
 	f.Tolerance, f.Edge = tolerance, edge
 	if err != nil {
@@ -161,12 +164,7 @@ func (f *fitter) fitMost(base Base, order int, start *Fit) (*Fit, error) {
 		if start != nil && start.Base == base {
 			a.exponent = start.exponent
 		}
-		warm := a.exponent.valid
 		fit, failure, err := a.run()
-		if fit == nil && err == nil && warm {
-			a = attempt{fitter: f, degree: k, base: a.base}
-			fit, failure, err = a.run()
-		}
 		if err != nil {
 			return nil, err
 		}
@@ -179,5 +177,5 @@ func (f *fitter) fitMost(base Base, order int, start *Fit) (*Fit, error) {
 		}
 		cause, start = failure, nil
 	}
-	return nil, fmt.Errorf("no fit converged, even to the mean %g alone", f.countAt(math.Max(f.mean, 0)))
+	return nil, fmt.Errorf("no fit converged, even to the mean %g alone", f.countAt(f.mean))
 }

@@ -44,11 +44,18 @@ type support struct {
 	stride float64 // of Chebyshev's rule, per side
 }
 
-func (a *attempt) newSupport() support {
+// negligible is the mass of an upturn that may be trimmed.
+const negligible = 1e-5
+
+// newSupport returns the starting window. It reports false where the top moment plainly needs mass at infinity.
+func (a *attempt) newSupport() (support, bool) {
 	s := support{rule: a.Support, limits: a.limits, mean: a.mean}
 	r := newRecurrence(&a.moments, a.degree)
 	count := min((a.degree+1)/2, r.degree+1)
 	nodes := r.nodes(count)
+	if a.degree%2 == 1 && r.hasStray(nodes[:count]) {
+		return s, false
+	}
 	gauss := span{a.position(nodes[0]), a.position(nodes[count-1])}
 	sd := a.scale
 	if a.degree == 1 {
@@ -57,24 +64,12 @@ func (a *attempt) newSupport() support {
 			sd = 1 + 3*min(a.mean, a.limits.hi-a.mean)
 		}
 	}
-	// outward returns the position where the Christoffel function has fallen to level, at most reach beyond from.
-	outward := func(from, reach, level float64) float64 {
-		near, far := from, from+reach
-		for range 8 {
-			if middle := (near + far) / 2; r.christoffel(a.frame.z(middle)) > level {
-				near = middle
-			} else {
-				far = middle
-			}
-		}
-		return far
-	}
 	around := func(reach, level, spare float64) span {
-		lo, hi := outward(gauss.lo, -reach, level), outward(gauss.hi, reach, level)
-		return span{math.Floor(lo - spare), math.Ceil(hi + spare)}.within(a.limits)
+		lo, hi := r.fallsTo(level, nodes[0], -reach/a.scale), r.fallsTo(level, nodes[count-1], reach/a.scale)
+		return span{math.Floor(a.position(lo) - spare), math.Ceil(a.position(hi) + spare)}.within(a.limits)
 	}
 	width := max(sd, (gauss.hi-gauss.lo)/8)
-	s.likely = around(8*width, max(1e-6, a.Tolerance/100), 2)
+	s.likely = around(8*width, max(negligible/10, a.Tolerance/100), 2)
 	s.widest = around(40*width, 1e-9, float64(a.degree)+8)
 	s.window = s.likely
 	if s.rule != Christoffel {
@@ -82,7 +77,7 @@ func (a *attempt) newSupport() support {
 		// By Chebyshev's inequality, nine tenths of the mass lie within sd/√0.1 of the mean.
 		s.stride = math.Ceil(max(2, math.Abs(a.mean+sd/math.Sqrt(0.1)-s.window.hi)) / 2)
 	}
-	return s
+	return s, true
 }
 
 // increment returns how many positions the rule adds to a side that is a distance from the mean.
@@ -120,7 +115,7 @@ const (
 
 // follow moves each end of the window at which the solution has not died out.
 func (s *support) follow(a *attempt, tails [2]tail) growth {
-	negligible := max(1e-5, a.Tolerance/10)
+	light := max(negligible, a.Tolerance/10)
 	old, escaping := s.window, false
 	for side, outward := range [2]float64{-1, 1} {
 		t, end, widest := tails[side], &s.window.lo, s.widest.lo
@@ -130,11 +125,16 @@ func (s *support) follow(a *attempt, tails [2]tail) growth {
 		rising := t.upturn > 0
 		switch {
 		case t.closed, !rising && t.level < math.Log(a.Edge):
-		case rising && t.upturn <= negligible && t.variance <= 100*negligible && t.level < math.Log(max(a.Edge, 10*negligible)):
+		case rising && t.upturn <= light && t.variance <= 100*light && t.level < math.Log(max(a.Edge, 10*light)):
 		case rising && (*end-widest)*outward >= 0:
 			escaping = true
-		case rising || s.rule != Christoffel:
+		case s.rule != Christoffel:
 			*end += outward * s.increment(math.Abs(*end-s.mean))
+		case rising:
+			// An upturn carries a fixed excess of the top moment, so its mass falls as distance^−degree.
+			distance := math.Abs(*end - s.mean)
+			further := distance * (1.1*math.Pow(t.upturn/light, 1/float64(a.degree)) - 1)
+			*end += outward * math.Ceil(min(max(further, s.increment(distance)), math.Abs(widest-*end)))
 		default:
 			*end = a.extrapolate(*end, outward, t.level)
 		}

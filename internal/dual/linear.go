@@ -29,9 +29,7 @@ func (s *Solver) gram() {
 	n := s.features
 	for j := range n {
 		vec.Mul(s.scratch, s.P, s.row(j))
-		for k := 0; k <= j; k++ {
-			s.hessian[j*n+k] = vec.Dot(s.scratch, s.row(k))
-		}
+		vec.Dots(s.hessian[j*n:][:j+1], s.scratch, s.rows, s.stride)
 	}
 	s.count(n * (n + 2))
 }
@@ -85,18 +83,50 @@ func (s *Solver) solve() float64 {
 // orthonormalise makes the features orthonormal under P by modified Gram–Schmidt.
 // It fails where P sits on too few points to tell them apart.
 func (s *Solver) orthonormalise() bool {
-	s.count(2 * s.features * s.features)
 	for j := range s.features {
-		row := s.row(j)
-		vec.Mul(s.scratch, s.P, row)
-		norm := math.Sqrt(vec.Dot(s.scratch, row))
+		norm := s.norm(j)
 		if !(norm > 1e-100 && norm < 1e100) {
 			return false
 		}
-		floats.Scale(1/norm, row)
-		for k := j + 1; k < s.features; k++ {
-			vec.AddScaled(s.row(k), -vec.Dot(s.scratch, s.row(k))/norm, row)
-		}
+		s.eliminate(j, norm)
 	}
 	return true
+}
+
+// norm returns the root mean square of feature j under P.
+func (s *Solver) norm(j int) float64 {
+	vec.Mul(s.scratch, s.P, s.row(j))
+	return math.Sqrt(vec.Dot(s.scratch, s.row(j)))
+}
+
+// eliminate scales feature j, whose norm has just been taken, to 1 and projects it out of the later features.
+func (s *Solver) eliminate(j int, norm float64) {
+	row := s.row(j)
+	floats.Scale(1/norm, row)
+	for k := j + 1; k < s.features; k++ {
+		vec.AddScaled(s.row(k), -vec.Dot(s.scratch, s.row(k))/norm, row)
+	}
+	s.count(4 * (s.features - j))
+}
+
+// Prune makes the features orthonormal under Guess, and drops each that is a combination of earlier ones on these
+// points. The caller must check afterwards that the solution meets the targets of those too.
+func (s *Solver) Prune() {
+	const dependent = 1e-10
+	s.exp(s.P, s.Guess)
+	for j := range s.features {
+		if norm := s.norm(j); norm > 0 {
+			floats.Scale(1/norm, s.row(j))
+		}
+	}
+	for j := 0; j < s.features; {
+		if norm := s.norm(j); norm > dependent {
+			s.eliminate(j, norm)
+			j++
+			continue
+		}
+		copy(s.rows[j*s.stride:], s.rows[(j+1)*s.stride:])
+		s.features--
+	}
+	s.gradient, s.step = s.gradient[:s.features], s.step[:s.features]
 }

@@ -22,21 +22,17 @@ func (s *Solver) Newton(tolerance float64, limit int) bool {
 		s.exp(s.P, weights)
 		if !limited {
 			s.residual(s.P)
-			if s.solve() <= tolerance {
+			if s.solve() <= tolerance { // the last step's Hessian is near enough to judge by
 				return true
 			}
 		}
 		if !s.factorise(0) {
 			return false
 		}
-		if limited {
-			for i, w := range weights {
-				s.scratch[i] = s.P[i] * (1 + s.Log[i] - w)
-			}
-			s.residual(s.scratch)
-		} else {
-			s.residual(s.P)
+		for i, w := range weights {
+			s.scratch[i] = s.P[i] * (1 + s.Log[i] - w)
 		}
+		s.residual(s.scratch)
 		if !(s.solve() < 1e30) {
 			return false
 		}
@@ -57,17 +53,22 @@ func (s *Solver) markVisible() {
 		vec.AddScaled(s.visible, float64(s.points)/float64(s.features), s.scratch)
 	}
 	for i, v := range s.visible {
-		s.visible[i] = -math.Ln2 * (float64(math.Float64bits(v))/(1<<52) - 1023)
+		log2 := float64(int64(math.Float64bits(v)))/(1<<52) - 1023
+		s.visible[i] = -3 - math.Ln2*log2
 	}
 }
 
-// follow moves the log weights towards the exponent, and reports whether any was held back.
+// follow moves the log weights towards the exponent, and reports whether any differs from it.
 func (s *Solver) follow(weights []float64) (limited bool) {
 	for i, want := range s.Log {
-		if want > weights[i]+1 {
-			if from := max(weights[i], s.visible[i]); want > from+1 {
+		switch w, rise := weights[i], want-weights[i]; {
+		case rise > 1:
+			if from := max(w, s.visible[i]); want > from+1 {
 				want, limited = from+1+math.Log(want-from), true
 			}
+		case rise < -0.7 && rise > -1.5 && w > s.visible[i]+3:
+			// The linear model asks to empty this point. The exponent alone would take an e-fold per step.
+			want, limited = w+math.Log(max(1+rise, 0.1)), true
 		}
 		weights[i] = want
 	}

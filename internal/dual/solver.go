@@ -23,7 +23,7 @@ type Solver struct {
 	Iterations int   // since Reset
 	Work       int64 // rough floating-point operations since Reset
 
-	points, features int
+	points, features, stride int
 	// Each row is a feature's values, its target, and its coefficients in the features as given.
 	// Row operations therefore change the basis of all three at once.
 	rows []float64
@@ -37,9 +37,9 @@ type Solver struct {
 
 // Reset sizes the solver for a new problem, with all targets zero.
 func (s *Solver) Reset(points, features int) {
-	s.points, s.features = points, features
+	s.points, s.features, s.stride = points, features, points+1+features
 	s.Iterations, s.Work = 0, 0
-	s.store = vec.Resize(s.store, 7*points+(features+1)*s.stride()+features*(2*features+3))
+	s.store = vec.Resize(s.store, 7*points+(features+1)*s.stride+features*(2*features+3))
 	free := s.store
 	take := func(n int) []float64 {
 		part := free[:n:n]
@@ -48,8 +48,8 @@ func (s *Solver) Reset(points, features int) {
 	}
 	s.Base, s.Guess, s.Log, s.P = take(points), take(points), take(points), take(points)
 	s.trial, s.scratch, s.visible = take(points), take(points), take(points)
-	s.change = take(s.stride())
-	s.rows = take(features * s.stride())
+	s.change = take(s.stride)
+	s.rows = take(features * s.stride)
 	s.hessian, s.factor = take(features*features), take(features*features)
 	s.lambda, s.gradient, s.step = take(features), take(features), take(features)
 	for k := range features {
@@ -59,9 +59,7 @@ func (s *Solver) Reset(points, features int) {
 	}
 }
 
-func (s *Solver) stride() int { return s.points + 1 + s.features }
-
-func (s *Solver) row(k int) []float64 { return s.rows[k*s.stride():][:s.stride()] }
+func (s *Solver) row(k int) []float64 { return s.rows[k*s.stride:][:s.stride] }
 
 // Feature returns the values of feature k, to be filled. The methods overwrite them.
 func (s *Solver) Feature(k int) []float64 { return s.row(k)[:s.points] }
@@ -91,8 +89,9 @@ func (s *Solver) advance(length float64) {
 
 // residual sets gradient to the targets less the expectations under weights: the dual's downhill direction.
 func (s *Solver) residual(weights []float64) {
-	for k := range s.gradient {
-		s.gradient[k] = s.target(k) - vec.Dot(weights, s.row(k))
+	vec.Dots(s.gradient, weights, s.rows, s.stride)
+	for k, expectation := range s.gradient {
+		s.gradient[k] = s.target(k) - expectation
 	}
 	s.count(2 * s.features)
 }
@@ -103,10 +102,15 @@ func (s *Solver) exp(dst, log []float64) float64 {
 }
 
 // normalise makes P the distribution proportional to exp(Log), which minimises the dual over the constant feature.
-func (s *Solver) normalise() {
-	floats.AddConst(-floats.Max(s.Log), s.Log)
-	total := s.exp(s.P, s.Log)
-	floats.AddConst(-math.Log(total), s.Log)
+func (s *Solver) normalise() { s.normaliseLog(s.Log) }
+
+// NormaliseGuess shifts Guess so that it is the log of a distribution, and sets P to that distribution.
+func (s *Solver) NormaliseGuess() { s.normaliseLog(s.Guess) }
+
+func (s *Solver) normaliseLog(log []float64) {
+	floats.AddConst(-floats.Max(log), log)
+	total := s.exp(s.P, log)
+	floats.AddConst(-math.Log(total), log)
 	floats.Scale(1/total, s.P)
 }
 
@@ -120,9 +124,7 @@ func (s *Solver) enter() bool {
 	}
 	floats.SubTo(s.scratch, s.Guess, s.Base)
 	vec.Mul(s.scratch, s.scratch, s.P)
-	for k := range s.gradient {
-		s.gradient[k] = vec.Dot(s.scratch, s.row(k))
-	}
+	vec.Dots(s.gradient, s.scratch, s.rows, s.stride)
 	s.solve()
 	s.combine(s.step)
 	s.restart()

@@ -64,7 +64,7 @@ func boundUnary(op Op, x Interval) Interval {
 // boundWave bounds a sine or cosine, which has a crest at the given angle.
 func boundWave(op Op, x Interval, crest float64) Interval {
 	if !(x.Hi-x.Lo < 2*math.Pi) {
-		return Interval{Lo: -1, Hi: 1}
+		return Interval{-1, 1, !x.Finite()}
 	}
 	passes := func(angle float64) bool {
 		return math.Ceil((x.Lo-angle)/(2*math.Pi)) <= (x.Hi-angle)/(2*math.Pi)

@@ -93,14 +93,19 @@ func (e *evaluator) derive() {
 }
 
 // finite evaluates an expression of parameters, and gives NaN if it is not a finite number. A NaN
-// after another mistake goes unreported, since it most likely follows from that one.
+// that only follows from a reported mistake is not reported again.
 func (e *evaluator) finite(n *expr.Node, where place) float64 {
 	value := n.Eval(&e.values)
-	if math.IsInf(value, 0) || math.IsNaN(value) && e.faults.Empty() {
+	if math.IsInf(value, 0) || math.IsNaN(value) && (e.faults.Empty() || !e.holdsNaN(n)) {
 		e.faults.Add(where.line, "%s %s%s; it must be a finite number", where, describe(value), e.moment)
 		return math.NaN()
 	}
 	return value
+}
+
+func (e *evaluator) holdsNaN(n *expr.Node) (found bool) {
+	n.Walk(func(part *expr.Node) { found = found || part.Left == nil && math.IsNaN(part.Eval(&e.values)) })
+	return found
 }
 
 // describe says what is wrong with a value that should be finite and not negative.

@@ -110,7 +110,7 @@ func randomModel(r *rand.Rand) string {
 	}
 	for range 1 + r.IntN(3) {
 		equation := side() + " -> " + side() + pick("", "", "", "", "", "", "", " + poisson(k) "+name())
-		equations = append(equations, pick(equation+" @ 1", equation+" @ k", equation+" @ step(1.5 - t)",
+		equations = append(equations, pick(equation+" @ 1", equation+" @ k", equation+" @ step(1.5 - t)", side()+" <-> "+side()+" @ 1, k",
 			`{equation="`+equation+`", propensity="`+name()+`"}`))
 	}
 	rest := fmt.Sprintf("[parameters]\nk=%d\n[observables]\nsum='%s + %s + 1'\n", r.IntN(2), side(), side())

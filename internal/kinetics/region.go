@@ -1,7 +1,6 @@
 package kinetics
 
 import (
-	"encoding/binary"
 	"slices"
 
 	"github.com/maxkin-dev/maxkin/internal/stoich"
@@ -15,7 +14,7 @@ type region struct {
 	origin  []int64
 	moves   []stoich.Vector
 	former  map[int]int // the coordinate that sums a species' counts before they were set
-	repeats bool        // moves may hold duplicates
+	repeats bool        // moves may hold duplicates, since they are added again after each event
 }
 
 func (r *region) add(move stoich.Vector) {
@@ -56,22 +55,6 @@ func (r *region) set(species int, count, floor int64) {
 	}
 }
 
-// dropRepeats keeps the region small over many events, each of which adds the same moves again.
-func (r *region) dropRepeats() {
-	seen := make(map[string]bool, len(r.moves))
-	var key []byte
-	r.moves = slices.DeleteFunc(r.moves, func(move stoich.Vector) bool {
-		key = key[:0]
-		for _, e := range move {
-			key = binary.AppendVarint(binary.AppendVarint(key, int64(e.Index)), e.Value)
-		}
-		repeat := seen[string(key)]
-		seen[string(key)] = true
-		return repeat
-	})
-	r.repeats = false
-}
-
 // extremes finds the least and the most of sums of species over a region.
 type extremes struct {
 	moves      []stoich.Vector
@@ -85,7 +68,7 @@ type extremes struct {
 // above returns the extremes of the part of the region in which no species is below its floor.
 func (r *region) above(floors []int64) *extremes {
 	if r.repeats {
-		r.dropRepeats()
+		r.moves, r.repeats = stoich.WithoutRepeats(r.moves), false
 	}
 	e := &extremes{moves: r.moves, floors: floors, room: slices.Clone(r.origin), drains: make([]bool, len(r.origin))}
 	for s := range r.species {

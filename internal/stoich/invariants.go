@@ -31,6 +31,9 @@ func (s *Span) Invariants() []Vector {
 // description method: it starts from the complement and imposes one free coordinate's sign at a time.
 func (s *Span) nonNegative(rays []row) []row {
 	for index := range s.rows {
+		if !s.Free(index) {
+			continue
+		}
 		var kept, positive, negative []row
 		for _, r := range rays {
 			switch r.at(index).sign() {

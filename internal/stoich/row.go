@@ -1,6 +1,9 @@
 package stoich
 
-import "slices"
+import (
+	"encoding/binary"
+	"slices"
+)
 
 // Entry is a coordinate of a Vector.
 type Entry struct {
@@ -10,6 +13,26 @@ type Entry struct {
 
 // Vector lists coordinates that are not zero, each index once and in any order.
 type Vector []Entry
+
+// key identifies the vector times a factor, among vectors whose indices come in the same order.
+func (v Vector) key(factor int64) string {
+	key := make([]byte, 0, 32)
+	for _, e := range v {
+		key = binary.AppendVarint(binary.AppendVarint(key, int64(e.Index)), factor*e.Value)
+	}
+	return string(key)
+}
+
+// WithoutRepeats drops, in place, each vector that equals an earlier one.
+func WithoutRepeats(vectors []Vector) []Vector {
+	seen := make(map[string]bool, len(vectors))
+	return slices.DeleteFunc(vectors, func(v Vector) bool {
+		key := v.key(1)
+		repeat := seen[key]
+		seen[key] = true
+		return repeat
+	})
+}
 
 type cell struct {
 	index int

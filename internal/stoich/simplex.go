@@ -15,10 +15,11 @@ const (
 // Polyhedron is the points x = origin + Σ ξⱼ·movesⱼ with ξ ≥ 0 and x ≥ 0. It optimises over them by
 // the simplex method with Bland's rule, each time from the vertex where the last search ended.
 type Polyhedron struct {
-	rows  []row // equations, each positive in its basic variable
-	basic []int // by row
-	rowOf []int // by variable; -1 if it is not basic
-	work  int
+	rows   []row  // equations, each positive in its basic variable
+	basic  []int  // by row
+	rowOf  []int  // by variable; -1 if it is not basic
+	twoWay []bool // by variable: it is the extent of a move whose opposite is a move too
+	work   int
 }
 
 // NewPolyhedron returns the polyhedron of an origin, which must not be negative, and of moves.
@@ -33,7 +34,13 @@ func NewPolyhedron(origin []int64, moves []Vector) *Polyhedron {
 		p.rows[i] = append(p.rows[i], cell{i, whole(1)})
 		p.basic[i], p.rowOf[i] = i, i
 	}
+	present := make(map[string]bool, len(moves))
+	for _, move := range moves {
+		present[move.key(1)] = true
+	}
+	p.twoWay = make([]bool, len(p.rowOf))
 	for j, move := range moves {
+		p.twoWay[size+j] = present[move.key(-1)]
 		p.rowOf[size+j] = -1
 		for _, e := range move {
 			p.rows[e.Index] = append(p.rows[e.Index], cell{size + j, whole(-e.Value)})
@@ -80,6 +87,9 @@ func (p *Polyhedron) optimise(weights Vector, sign int64) (int64, bool) {
 		}
 		p.pivot(leaving, entering)
 		objective = objective.eliminate(p.rows[leaving], entering)
+		if p.twoWay[entering] {
+			p.rows[leaving] = nil // the opposite move can always meet this equation, so it binds nothing
+		}
 	}
 	return 0, false
 }

@@ -29,6 +29,15 @@ func TestOptimaMatchAFloatingPointSolver(t *testing.T) {
 	r, compared := rand.New(rand.NewPCG(1, 1)), 0
 	for range 300 {
 		moves, matrix := randomMoves(r, size, count)
+		if r.IntN(2) == 0 { // make the last move the opposite of the first
+			moves[count-1] = nil
+			for _, e := range moves[0] {
+				moves[count-1] = append(moves[count-1], Entry{e.Index, -e.Value})
+			}
+			for i := range size {
+				matrix.Set(i, count-1, -matrix.At(i, 0))
+			}
+		}
 		origin, b, a := make([]int64, size), make([]float64, size), mat.NewDense(size, size+count, nil)
 		a.Slice(0, size, size, size+count).(*mat.Dense).Scale(-1, matrix)
 		for i := range origin {

@@ -3,8 +3,6 @@ package text
 
 import (
 	"bytes"
-	"errors"
-	"fmt"
 	"strings"
 	"unicode/utf8"
 
@@ -12,29 +10,33 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/maxkin-dev/maxkin/internal/fault"
 )
 
 const byteOrderMark = "\uFEFF"
 
 // Decode returns a file's text as UTF-8 with "\n" line ends and no byte-order mark. It reads UTF-8,
-// and UTF-16 and UTF-32 with or without a mark. Bytes that are none of these are read as Windows-1252.
+// and UTF-16 and UTF-32 with or without a mark. Bytes that are none of these are read as Windows-1252,
+// unless they look like another alphabet's code page and stand outside a "#" comment. Errors are
+// *fault.Error without a file.
 func Decode(content []byte) (string, error) {
 	if wide, width := wideEncoding(content); wide != nil {
 		decoded, err := wide.NewDecoder().Bytes(content)
 		if err != nil || len(content)%width != 0 {
-			return "", fmt.Errorf("the file starts as UTF-%d but is cut short or damaged; save it again as UTF-8", 8*width)
+			return "", fault.At("", 0, "the file starts as UTF-%d but is cut short or damaged; save it again as UTF-8", 8*width)
 		}
 		content = decoded
 	}
 	if bytes.IndexByte(content, 0) >= 0 {
-		return "", errors.New("this is not a text file; save it as plain text in UTF-8")
+		return "", fault.At("", 0, "this is not a text file; save it as plain text in UTF-8")
 	}
-	decoded := strings.TrimLeft(mendLegacyBytes(content), byteOrderMark)
+	decoded := strings.TrimLeft(string(content), byteOrderMark)
 	// Joining files leaves marks at the starts of lines, and DOS tools end a file with Ctrl-Z.
 	for _, ending := range []string{"\r\r\n", "\r\n", "\r", "\n" + byteOrderMark} {
 		decoded = strings.ReplaceAll(decoded, ending, "\n")
 	}
-	return strings.TrimSuffix(decoded, "\x1a"), nil
+	return mendLegacyBytes(strings.TrimSuffix(decoded, "\x1a"))
 }
 
 // wideEncoding recognises UTF-16 and UTF-32 by the mark, or by the zero bytes of the first
@@ -57,19 +59,50 @@ func wideEncoding(content []byte) (encoding.Encoding, int) {
 }
 
 // mendLegacyBytes works line by line, since a UTF-8 file may hold a line pasted from an older one.
-func mendLegacyBytes(content []byte) string {
-	if utf8.Valid(content) {
-		return string(content)
+func mendLegacyBytes(content string) (string, error) {
+	if utf8.ValidString(content) {
+		return content, nil
 	}
 	var mended strings.Builder
-	for line := range bytes.Lines(bytes.TrimPrefix(content, []byte(byteOrderMark))) {
-		if utf8.Valid(line) {
-			mended.Write(line)
-			continue
+	number := 0
+	for line := range strings.Lines(content) {
+		number++
+		wide, stray := census(line)
+		if uncommented, _, _ := strings.Cut(line, "#"); stray > wide && foreign(uncommented) {
+			return "", fault.At("", number, "the text is in an old code page that cannot be told from its bytes; save the file as UTF-8")
 		}
-		for _, b := range line {
-			mended.WriteRune(charmap.Windows1252.DecodeByte(b))
+		for i := 0; i < len(line); {
+			r, size := utf8.DecodeRuneInString(line[i:])
+			if size == 1 || stray > wide { // among many stray bytes, a valid sequence is an accident
+				r, size = charmap.Windows1252.DecodeByte(line[i]), 1
+			}
+			mended.WriteRune(r)
+			i += size
 		}
 	}
-	return mended.String()
+	return mended.String(), nil
+}
+
+// census counts a line's valid multi-byte characters, and the bytes that are not UTF-8.
+func census(line string) (wide, stray int) {
+	for i, r := range line {
+		if r == utf8.RuneError && !strings.HasPrefix(line[i:], string(utf8.RuneError)) {
+			stray++
+		} else if r >= utf8.RuneSelf {
+			wide++
+		}
+	}
+	return wide, stray
+}
+
+// foreign reports whether text has a longer run of bytes beyond ASCII than Western languages do.
+func foreign(text string) bool {
+	const longestWesternRun = 3
+	run := 0
+	for i := 0; i < len(text) && run <= longestWesternRun; i++ {
+		if run++; text[i] < utf8.RuneSelf {
+			run = 0
+		}
+	}
+	return run > longestWesternRun
 }

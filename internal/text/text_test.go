@@ -35,13 +35,13 @@ func TestDecodeReadsEveryEncodingAndLineEnd(t *testing.T) {
 }
 
 func TestDecodeMendsOnlyTheLegacyLine(t *testing.T) {
-	if got, _ := Decode([]byte("\uFEFFγ\n\xb5M\n")); got != "γ\nµM\n" {
+	if got, _ := Decode([]byte("\uFEFFγ\n\xb5M\nä ö \xb0\n# \xe1\xe5\xeb\xee\xea")); got != "γ\nµM\nä ö °\n# áåëîê" {
 		t.Errorf("got %q", got)
 	}
 }
 
-func TestDecodeRefusesWhatIsNotText(t *testing.T) {
-	for _, content := range []string{"PK\x03\x04\x14\x00\x00\x00", "\xff\xfea\x00b"} {
+func TestDecodeRefusesWhatItCannotRead(t *testing.T) {
+	for _, content := range []string{"PK\x03\x04\x14\x00\x00\x00", "\xff\xfea\x00b", "name = '\xe1\xe5\xeb\xee\xea'"} {
 		if got, err := Decode([]byte(content)); err == nil {
 			t.Errorf("%q read as %q", content, got)
 		}

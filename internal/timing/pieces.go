@@ -26,58 +26,84 @@ type Piece struct {
 // Pieces cuts a span wherever a step, abs, min or max of time alone switches, and resolves those
 // switches in each piece. The rate must hold no parameters. The end may be +Inf.
 func Pieces(rate *expr.Node, start, end float64) ([]Piece, error) {
-	if rate.Left == nil {
+	switch {
+	case rate.Left == nil:
 		return []Piece{{start, rate}}, nil
+	case rate.Op == expr.Mul:
+		return productPieces(rate, start, end)
 	}
-	first, second := rate.Left, rate.Right
+	left, err := Pieces(rate.Left, start, end)
+	right := []Piece{{start, nil}}
+	if err == nil && rate.Right != nil {
+		right, err = Pieces(rate.Right, start, end)
+	}
+	if err != nil {
+		return nil, err
+	}
+	pieces := make([]Piece, 0, len(left)+len(right))
+	for {
+		leftEnd, rightEnd := EndOf(left, 0, end), EndOf(right, 0, end)
+		stop := min(leftEnd, rightEnd)
+		parts, err := resolve(expr.Simplified(rate.Op, left[0].Rate, right[0].Rate), rate.Op, start, stop)
+		if pieces = extend(pieces, parts...); err != nil || len(pieces) > MaxSwitches {
+			return nil, ErrRestless
+		}
+		if start = stop; start == end {
+			return pieces, nil
+		}
+		if leftEnd == stop {
+			left = left[1:]
+		}
+		if rightEnd == stop {
+			right = right[1:]
+		}
+	}
+}
+
+// productPieces looks at one factor only where the other is not 0. A factor of 0 hides even a NaN,
+// so that a step can guard a formula that does not hold before it.
+func productPieces(product *expr.Node, start, end float64) ([]Piece, error) {
+	first, second := product.Left, product.Right
 	// A window that shuts for good spares the search through an endless wave, if it is seen first.
-	swapped := rate.Op == expr.Mul && math.IsInf(end, 1) && !periodic(second) && periodic(first)
+	swapped := math.IsInf(end, 1) && !periodic(second) && periodic(first)
 	if swapped {
 		first, second = second, first
 	}
-	return refine(first, start, end, func(a *expr.Node, start, end float64) ([]Piece, error) {
-		switch {
-		case second == nil:
-			return resolve(expr.Simplified(rate.Op, a, nil), rate.Op, start, end)
-		case rate.Op == expr.Mul && a.Is(0):
-			return []Piece{{start, a}}, nil
+	windows, err := Pieces(first, start, end)
+	if err != nil {
+		return nil, err
+	}
+	var pieces []Piece
+	for i, window := range windows {
+		parts := []Piece{window}
+		if !window.Rate.Is(0) {
+			parts, err = Pieces(second, window.Start, EndOf(windows, i, end))
 		}
-		return refine(second, start, end, func(b *expr.Node, start, end float64) ([]Piece, error) {
-			if rate.Op == expr.Mul && b.Is(0) {
-				return []Piece{{start, b}}, nil
+		if err != nil || len(pieces) > MaxSwitches {
+			return nil, ErrRestless
+		}
+		for _, part := range parts {
+			if !part.Rate.Is(0) && swapped {
+				part.Rate = expr.Simplified(expr.Mul, part.Rate, window.Rate)
+			} else if !part.Rate.Is(0) {
+				part.Rate = expr.Simplified(expr.Mul, window.Rate, part.Rate)
 			}
-			if swapped {
-				return []Piece{{start, expr.Simplified(expr.Mul, b, a)}}, nil
-			}
-			return resolve(expr.Simplified(rate.Op, a, b), rate.Op, start, end)
-		})
-	})
+			pieces = extend(pieces, part)
+		}
+	}
+	return pieces, nil
 }
 
 func periodic(n *expr.Node) bool { return n.Uses(expr.Sin) || n.Uses(expr.Cos) }
 
-// refine cuts each of an operand's pieces further, and joins neighbours that come out the same.
-func refine(operand *expr.Node, start, end float64, cut func(*expr.Node, float64, float64) ([]Piece, error)) ([]Piece, error) {
-	coarse, err := Pieces(operand, start, end)
-	if err != nil {
-		return nil, err
-	}
-	var fine []Piece
-	for i, piece := range coarse {
-		parts, err := cut(piece.Rate, piece.Start, EndOf(coarse, i, end))
-		if err != nil {
-			return nil, err
-		}
-		for _, part := range parts {
-			if len(fine) == 0 || !same(fine[len(fine)-1].Rate, part.Rate) {
-				fine = append(fine, part)
-			}
-		}
-		if len(fine) > MaxSwitches {
-			return nil, ErrRestless
+// extend appends the pieces that differ from the one before.
+func extend(pieces []Piece, more ...Piece) []Piece {
+	for _, piece := range more {
+		if len(pieces) == 0 || !same(pieces[len(pieces)-1].Rate, piece.Rate) {
+			pieces = append(pieces, piece)
 		}
 	}
-	return fine, nil
+	return pieces
 }
 
 // EndOf returns when piece i ends, given when the last one does.

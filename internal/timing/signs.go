@@ -9,8 +9,12 @@ import (
 	"github.com/maxkin-dev/maxkin/internal/expr"
 )
 
-// horizon stands for the end of an unbounded span.
-const horizon = 1e30
+const (
+	// horizon stands for the end of an unbounded span.
+	horizon = 1e30
+	// boxesPerChange is more than it takes to get from one simple root to the next.
+	boxesPerChange = 40
+)
 
 type sign int8
 
@@ -53,12 +57,12 @@ type signSearch struct {
 	f, slope  *expr.Node
 	values    expr.Values
 	stretches []stretch
-	idle      int // boxes since the sign last changed
+	idle      int // boxes searched, less boxesPerChange for each change of sign
 	patience  int
 }
 
 // signs divides a span by the sign of f, a function of time alone. It reports false if the sign
-// changes more than MaxSwitches times, or if patience boxes in a row settle nothing.
+// changes more than MaxSwitches times, or if it spends patience boxes more than the changes need.
 func signs(f *expr.Node, start, end float64, patience int) ([]stretch, bool) {
 	s := signSearch{f: f, slope: f.Slope(), patience: patience}
 	s.stretches = append(s.stretches, stretch{start, signOf(s.at(start))})
@@ -126,6 +130,6 @@ func (s *signSearch) record(start float64, next sign) {
 		start, s.stretches = s.stretches[last].start, s.stretches[:last]
 	}
 	if len(s.stretches) == 0 || s.stretches[len(s.stretches)-1].sign != next {
-		s.stretches, s.idle = append(s.stretches, stretch{start, next}), 0
+		s.stretches, s.idle = append(s.stretches, stretch{start, next}), max(0, s.idle-boxesPerChange)
 	}
 }

@@ -34,8 +34,9 @@ func (s span) features(n *expr.Node, amplified bool) (stops []float64, ofTime bo
 	}
 	linear := n.Op == expr.Neg || n.Op == expr.Add || n.Op == expr.Sub || n.Op == expr.Mul ||
 		n.Op == expr.Div && n.Right.Op == expr.Number
-	left, leftOfTime := s.features(n.Left, amplified || !linear)
-	right, rightOfTime := s.features(n.Right, amplified || !linear)
+	inner := !linear || amplified && !joinsTwoCurves(n)
+	left, leftOfTime := s.features(n.Left, inner)
+	right, rightOfTime := s.features(n.Right, inner)
 	stops = append(left, right...)
 	if !leftOfTime || !rightOfTime {
 		return s.tidy(stops), false
@@ -57,6 +58,10 @@ func (s span) features(n *expr.Node, amplified bool) (stops []float64, ofTime bo
 	return s.tidy(stops), true
 }
 
+func joinsTwoCurves(n *expr.Node) bool {
+	return n.Right != nil && n.Left.Op != expr.Number && n.Right.Op != expr.Number
+}
+
 // turnIndicator returns a function whose sign changes where n turns though its operands do not.
 func turnIndicator(n *expr.Node, amplified bool) *expr.Node {
 	switch {
@@ -66,7 +71,7 @@ func turnIndicator(n *expr.Node, amplified bool) *expr.Node {
 		return expr.Unary(expr.Sin, n.Left)
 	case n.Op == expr.Pow && n.Right.Op == expr.Number:
 		return n.Left
-	case amplified && n.Right != nil && n.Left.Op != expr.Number && n.Right.Op != expr.Number:
+	case amplified && joinsTwoCurves(n):
 		return n.Slope()
 	}
 	return nil

@@ -62,8 +62,8 @@ func Parse(content []byte, faults *fault.List) (*Value, error) {
 		return nil, tooLarge(faults.File, int64(len(content)))
 	}
 	source, err := text.Decode(content)
-	if err != nil {
-		return nil, fault.At(faults.File, 0, "%v", err)
+	if undecodable, failed := errors.AsType[*fault.Error](err); failed {
+		return nil, fault.At(faults.File, undecodable.Line, "%s", undecodable.Message)
 	}
 	source, lines := survey(source, faults)
 	if !faults.Empty() {

@@ -8,15 +8,19 @@ import (
 	"github.com/maxkin-dev/maxkin/internal/fault"
 )
 
-// maxNesting is far more than any of our files needs. The decoder's memory grows with its square.
-const maxNesting = 16
+// The limits are far above what any of our files needs. They bound the decoder's time and memory.
+const (
+	maxNesting = 16
+	maxEntries = 500_000
+)
 
 // survey makes one pass over a file before it is decoded. It returns the line of every header and
-// every "=", which are the file's keys in order, and refuses deep nesting. It also returns the text
-// with typeset minus signs and spaces made plain outside strings.
+// every "=", which are the file's keys in order, and refuses what passes a limit. It also returns the
+// text with typeset minus signs and spaces made plain outside strings.
 func survey(source string, faults *fault.List) (plain string, lines []int) {
 	var out strings.Builder
 	line, depth, dots, copied, lineStart := 1, 0, 0, 0, true
+	commas, opened := 0, 0 // in the outermost brackets, and their line
 	for i := 0; i < len(source); {
 		r, size := utf8.DecodeRuneInString(source[i:])
 		switch r {
@@ -28,7 +32,10 @@ func survey(source string, faults *fault.List) (plain string, lines []int) {
 			size = stringLength(source[i:])
 			line += strings.Count(source[i:i+size], "\n")
 		case '[', '{':
-			if depth++; depth == 1 && lineStart {
+			if depth++; depth == 1 {
+				commas, opened = 0, line
+			}
+			if depth == 1 && lineStart {
 				lines = append(lines, line)
 			}
 		case ']', '}':
@@ -36,7 +43,9 @@ func survey(source string, faults *fault.List) (plain string, lines []int) {
 		case '=':
 			lines, dots = append(lines, line), 0
 		case ',':
-			dots = 0
+			if commas, dots = commas+1, 0; commas == maxEntries {
+				faults.Add(opened, "the list has more than %d entries, which is the limit; shorten it", maxEntries)
+			}
 		case '.':
 			dots++
 		}

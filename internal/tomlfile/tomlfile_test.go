@@ -55,7 +55,7 @@ func TestSyntaxErrorsAreExplained(t *testing.T) {
 		"k = 0,2": "point", "k = “a”": "straight quotes", "γ = 1": `"γ" =`, "my k = 1": "letters", "k = 2 * a": "in quotes", "k =": "no value",
 		"k = .5": "like 0.5", "k = 1;": `remove the ";"`, `k = "a`: "never closed", "first = 2": "twice", "A -> B @ k": "needs a name",
 		"k: 1": "name = value", "k": "name = value", "[a b]": "header", "[a": "header", "// note": `"#"`, "k = 1e999": "too large", `k = "C:\data"`: "backslash",
-		"k = 5 uM": "units", "k = { γ = 1 }": "quotes", "<sbml>": "XML",
+		"k = 5 uM": "units", "k = { γ = 1 }": "quotes", "<sbml>": "XML", "k = [" + strings.Repeat("1,", 1e6) + "]": "500000",
 		"k = " + strings.Repeat("[", 1e6): "nested", "k = " + strings.Repeat("{a=", 1e6): "nested", strings.Repeat("a.", 1e6) + "a = 1": "nested",
 	} {
 		_, err := parse("first = 1\n" + line + "\nlast = 1\n")

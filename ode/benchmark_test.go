@@ -19,6 +19,7 @@ func BenchmarkSolve(b *testing.B) {
 		{"plane-3600", birthDeath(60, 20, 10, 1, 1), all},
 		{"cube-10648", birthDeath(22, 4, 2, 100, 10, 1), all},
 		{"heat-10000", heat(100), all},
+		{"heat-99856", heat(316), implicit[:1]},
 		{"cascade-10000", cascade(10_000, 1e6), implicit},
 		{"cascade-100000", cascade(100_000, 1e6), implicit},
 	} {

@@ -1,5 +1,5 @@
-// Package ode solves initial value problems dy/dt = f(t, y), stiff or not, from
-// one equation to a million.
+// Package ode solves initial value problems dy/dt = f(t, y), stiff or not, small
+// or large.
 //
 // # Solving
 //

@@ -121,3 +121,14 @@ func TestEmptySystem(t *testing.T) {
 		r.check(t, ode.Settings{Method: method}, 0, 100)
 	})
 }
+
+// The Jacobian of a square root is infinite where it starts.
+func TestInfiniteJacobianEntry(t *testing.T) {
+	r := reference{start: []float64{0, 1}, end: 1, want: []float64{0, math.Exp(-1)}}
+	r.Derivative = func(_ float64, y, f []float64) { f[0], f[1] = 0, math.Sqrt(y[0])-y[1] }
+	r.Jacobian = func(_ float64, y []float64, add adder) {
+		add(1, 0, 0.5/math.Sqrt(y[0]))
+		add(1, 1, -1)
+	}
+	r.check(t, ode.Settings{Method: ode.Stiff, RelTol: 1e-6, AbsTol: 1e-9}, 5, 200)
+}

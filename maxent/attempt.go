@@ -66,12 +66,14 @@ type method struct {
 	limit int
 }
 
+// newton is the undamped first resort of LevenbergMarquardt.
+var newton = method{(*dual.Solver).Newton, 50}
+
 // methods returns what to try in turn.
 func (o Optimizer) methods() []method { return optimizerMethods[o] }
 
 var optimizerMethods = [...][]method{
 	LevenbergMarquardt: {
-		{(*dual.Solver).Newton, 50},
 		{(*dual.Solver).LevenbergMarquardt, 150},
 		{(*dual.Solver).BFGS, 100},
 		{(*dual.Solver).Coordinate, 100},
@@ -85,7 +87,6 @@ func (a *attempt) solve(window span) bool {
 	a.layGrid(window)
 	methods := a.Optimizer.methods()
 	if a.Optimizer == LevenbergMarquardt {
-		newton := methods[0]
 		if a.exponent.valid && a.minimise(a.warmGuess, newton) || a.minimise(a.coldGuess, newton) {
 			return true
 		}
@@ -94,7 +95,7 @@ func (a *attempt) solve(window span) bool {
 				return true
 			}
 		}
-		if methods = methods[1:]; a.degree > 4 {
+		if a.degree > 4 {
 			methods = methods[:1] // doing without a high moment is cheaper than the slow methods
 		}
 	}

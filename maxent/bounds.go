@@ -1,6 +1,9 @@
 package maxent
 
-import "math"
+import (
+	"errors"
+	"math"
+)
 
 // Bounds returns the least and the greatest value that P(X ≥ count) takes over all distributions on the lattice
 // with the given moments: the Chebyshev–Markov–Stieltjes bounds, sharpened by the lattice's step and limits.
@@ -18,7 +21,9 @@ func Bounds(m Moments, l Lattice, count int64) (lower, upper float64, err error)
 	}
 	at := math.Ceil((float64(count) - float64(p.lattice.Min)) / float64(p.lattice.Step))
 	if v.exact.degree > 0 {
-		if _, err := p.onBoundary(&v.exact); err != nil {
+		if _, err := p.onBoundary(&v.exact); errors.Is(err, errIllConditioned) {
+			v.exact = facet{}
+		} else if err != nil {
 			return 0, 1, err
 		}
 	}
@@ -64,33 +69,50 @@ func (f *facet) massFrom(p *problem, position float64) (sum, rounding float64) {
 // The polynomial that interpolates a step at the pin on such a set stays on one side of the step over the whole
 // lattice, by Rolle's theorem, so each set gives a valid bound. The sets visited are the best of their kinds.
 func (p *problem) pinnedAt(pin float64, order int, visit func(*facet)) {
-	// Mass escaping to infinity can make up any excess in the top moment, which then tells nothing.
-	for degree := order; degree >= max(order-2, 1); degree-- {
-		for _, e := range families(degree) {
-			if e.hi && !p.lattice.Bounded || e.lo && pin == p.limits.lo || e.hi && pin == p.limits.hi {
-				continue
-			}
-			pairs := (degree - e.count()) / 2
-			moments := p.weighted(e, p.limits)
-			r := newRecurrence(&moments, 2*pairs)
-			if r.degree < pairs {
-				continue
-			}
-			nodes, below := r.radauNodes(p.z(pin)), 0
-			for i := range pairs {
-				if nodes[i] = p.position(nodes[i]); nodes[i] < pin {
-					below++
-				}
-			}
-			// The lattice can shift a pair to the other side of the pin from where the continuous problem has it.
-			for n := max(below-1, 0); n <= min(below+1, pairs); n++ {
+	// The lattice can put a pair on the other side of the pin from where the continuous problem has it.
+	for _, shift := range [...]int{0, -1, 1} {
+		// Mass escaping to infinity can make up any excess in the top moments, which then tell nothing.
+		for degree := order; degree >= max(order-2, 1); degree-- {
+			for _, e := range families(degree) {
 				f := facet{ends: e, degree: degree + 1}
-				if f.settle(p, pin, nodes[:n], nodes[n:pairs]) {
-					visit(&f)
+				if !f.pin(p, pin, shift) {
+					continue
+				}
+				visit(&f)
+				if escapes := degree == order-1 && !p.lattice.Bounded && f.margin >= 0; (degree == order || escapes) && f.attained(p) {
+					return
 				}
 			}
 		}
 	}
+}
+
+// attained reports whether the roots carry a distribution, so that their bound cannot be improved.
+func (f *facet) attained(p *problem) bool {
+	for _, root := range f.roots[:f.degree] {
+		if mass, rounding := f.mass(p, root); !(mass >= -rounding) {
+			return false
+		}
+	}
+	return true
+}
+
+// pin places the roots around one at a position, starting from the continuous problem's nodes with shift more pairs
+// below it. It reports false if there is no such set.
+func (f *facet) pin(p *problem, pin float64, shift int) bool {
+	if f.hi && !p.lattice.Bounded || f.lo && pin == p.limits.lo || f.hi && pin == p.limits.hi {
+		return false
+	}
+	pairs := (f.degree - 1 - f.count()) / 2
+	moments := p.weighted(f.ends, p.limits)
+	r := newRecurrence(&moments, 2*pairs)
+	nodes, below := r.radauNodes(p.z(pin)), shift
+	for i := range pairs {
+		if nodes[i] = p.position(nodes[i]); nodes[i] < pin {
+			below++
+		}
+	}
+	return r.degree == pairs && below >= 0 && below <= pairs && f.settle(p, pin, nodes[:below], nodes[below:pairs])
 }
 
 // settle puts pairs of roots at the nodes on each side of the pin, and pivots them to their best places.

@@ -97,20 +97,29 @@ func placePairs(roots, nodes []float64, room span) {
 	}
 }
 
+// product returns, in powers of z, the polynomial with all the roots but one, which may be NaN for none.
+func (f *facet) product(p *problem, except float64) vector {
+	poly, n := vector{1}, 0
+	if f.hi {
+		poly[0] = -1
+	}
+	for _, root := range f.roots[:f.degree] {
+		if root == except {
+			continue
+		}
+		z := p.z(root)
+		n++
+		for j := n; j > 0; j-- {
+			poly[j] = poly[j-1] - z*poly[j]
+		}
+		poly[0] *= -z
+	}
+	return poly
+}
+
 // expand computes the polynomial and its margin from the roots.
 func (f *facet) expand(p *problem) {
-	f.poly = vector{1}
-	if f.hi {
-		f.poly[0] = -1
-	}
-	for n, root := range f.roots[:f.degree] {
-		z := p.z(root)
-		for j := n + 1; j > 0; j-- {
-			f.poly[j] = f.poly[j-1] - z*f.poly[j]
-		}
-		f.poly[0] *= -z
-	}
-	f.margin = 0
+	f.poly, f.margin = f.product(p, math.NaN()), 0
 	for j, c := range f.poly[:min(f.degree, p.order)+1] {
 		f.margin += c * p.moments[j]
 	}
@@ -118,9 +127,15 @@ func (f *facet) expand(p *problem) {
 
 // without returns the expectation of the polynomial divided by (z − root), and the sum of its terms' sizes.
 func (f *facet) without(p *problem, root float64) (expectation, size float64) {
-	z, c := p.z(root), 0.0
-	for j := f.degree - 1; j >= 0; j-- {
-		c = f.poly[j+1] + z*c
+	var quotient vector
+	if z := p.z(root); math.Abs(z) > 2 { // synthetic division would amplify rounding by z per term
+		quotient = f.product(p, root)
+	} else {
+		for j := f.degree - 1; j >= 0; j-- {
+			quotient[j] = f.poly[j+1] + z*quotient[j+1]
+		}
+	}
+	for j, c := range quotient[:f.degree] {
 		expectation += c * p.moments[j]
 		size += math.Abs(c * p.moments[j])
 	}

@@ -1,6 +1,9 @@
 package maxent
 
-import "math"
+import (
+	"errors"
+	"math"
+)
 
 const (
 	// noise is the error, relative to a moment's magnitude, that is put down to the way the moment was computed.
@@ -121,15 +124,15 @@ func (p *problem) impossibleVariance(bound float64) error {
 	return &ImpossibleError{Order: 2, Value: p.variance * unit, Bound: max(bound, 0) * unit}
 }
 
-// explained returns how many moments a distribution that matches the first few has, to within noise.
-func (p *problem) explained(d Distribution, matched int) int {
+// explained returns how many moments a fit that matches the first few has, to within noise.
+func (p *problem) explained(fit *Fit, matched int) int {
 	if matched == p.order {
 		return matched
 	}
-	first := float64((d.First - p.lattice.Min) / p.lattice.Step)
+	first := float64((fit.First - p.lattice.Min) / p.lattice.Step)
 	var moments vector
 	reach := 0.0
-	for i, term := range d.P {
+	for i, term := range fit.P {
 		z := p.z(first + float64(i))
 		if term > noise {
 			reach = max(reach, math.Abs(z))
@@ -141,9 +144,9 @@ func (p *problem) explained(d Distribution, matched int) int {
 	}
 	for k := matched + 1; k <= p.order; k++ {
 		slack := 4 * p.magnitude(k)
-		if p.scale < 2 {
+		if p.scale < 2 || !fit.exponent.valid {
 			// Noise in the lower moments can hide that much mass just beyond the last count.
-			slack += math.Pow(reach+2/p.scale, float64(k))
+			slack += float64(k) * math.Pow(reach+2/p.scale, float64(k))
 		}
 		if !(math.Abs(moments[k]-p.moments[k]) <= noise*slack) {
 			return k - 1
@@ -151,6 +154,8 @@ func (p *problem) explained(d Distribution, matched int) int {
 	}
 	return p.order
 }
+
+var errIllConditioned = errors.New("the moments differ too much in size for double precision")
 
 // onBoundary returns the only distribution on a facet's roots that has the moments below its degree.
 func (p *problem) onBoundary(f *facet) (*Fit, error) {
@@ -162,7 +167,10 @@ func (p *problem) onBoundary(f *facet) (*Fit, error) {
 			kept = span{min(kept.lo, root), root}
 		}
 	}
-	if !(total > 0 && kept.size() <= maxPoints) {
+	if !(total > 0) {
+		return nil, errIllConditioned
+	}
+	if kept.size() > maxPoints {
 		return nil, tooWide(kept.size())
 	}
 	fit := p.newFit(kept)
@@ -171,7 +179,9 @@ func (p *problem) onBoundary(f *facet) (*Fit, error) {
 			fit.P[int(f.roots[i]-kept.lo)] = mass / total
 		}
 	}
-	fit.Used = p.explained(fit.Distribution, max(f.degree-1, 1))
+	if fit.Used = p.explained(fit, 0); fit.Used < max(f.degree-1, 1) {
+		return nil, errIllConditioned
+	}
 	if fit.Used == p.order {
 		return fit, nil
 	}

@@ -11,14 +11,14 @@ import (
 // baseItself returns the base as the fit if it has the moments already, and otherwise nil.
 func (a *attempt) baseItself() *Fit {
 	m := &a.base
-	if m.uniform() || a.degree > 2 || a.degree == 2 && math.Abs(m.variance-a.variance) > a.Tolerance*a.variance {
+	if m.uniform() || !m.matches(&a.problem, a.degree, min(10*a.Tolerance, max(a.Tolerance/100, noise))) {
 		return nil
 	}
-	// A tail may end once it is below the edge and no longer adds to the variance.
-	sd := math.Sqrt(m.variance)
+	// A tail may end once it is below the edge and no longer adds to the top moment.
+	sd, power, top := math.Sqrt(m.variance), float64(max(a.degree, 2)), math.Log(a.magnitude(a.degree&^1))
+	edge := math.Log(a.Edge)
 	ended := func(y float64) bool {
-		z := a.frame.z(y)
-		return m.log(y)+math.Log(max(1, z*z)) < math.Log(a.Edge)
+		return m.log(y)+max(0, power*math.Log(math.Abs(y-a.mean)/max(sd, 1))-top) < edge
 	}
 	window, stride := span{m.origin, m.origin + 1}, math.Ceil(sd/2)
 	for window.lo = max(0, window.lo-8*stride); window.lo > 0 && !ended(window.lo); {
@@ -37,8 +37,9 @@ func (a *attempt) baseItself() *Fit {
 	fit := a.newFit(window)
 	m.fill(fit.P, window.lo)
 	floats.Scale(1/floats.Sum(fit.P), fit.P)
-	fit.exponent = exponent{series: series{recurrence: recurrence{b: vector{0, 1, 1}, degree: a.degree}}, valid: true}
-	fit.exponent.trusted = span{a.frame.z(window.lo), a.frame.z(window.hi)}
+	fit.exponent = exponent{trusted: span{a.frame.z(window.lo), a.frame.z(window.hi)}, valid: true}
+	fit.exponent.degree = a.degree
+	floats.AddConst(1, fit.exponent.b[1:]) // any basis serves for a polynomial that is zero
 	a.work += int64(10 * len(fit.P))
 	return fit
 }
@@ -56,7 +57,7 @@ func (a *attempt) finish(tails [2]tail) *Fit {
 	}
 	floats.Scale(1/floats.Sum(fit.P), fit.P)
 	if a.degree > 1 && tails[0].upturn+tails[1].upturn > a.Tolerance/100 {
-		a.restoreSpread(fit.P, kept.lo)
+		a.restoreSpread(fit.P, kept.lo, [2]bool{first > 0 && first == tails[0].last, last < len(a.z)-1 && last == tails[1].last})
 	}
 	fit.exponent = a.exponent
 	fit.exponent.trusted = span{a.z[first], a.z[last]}
@@ -114,7 +115,8 @@ func (a *attempt) evaluate(p []float64, lo float64, first, last int) bool {
 }
 
 // restoreSpread gives back the mean and variance that left with a trimmed upturn, by Newton steps in their two multipliers.
-func (a *attempt) restoreSpread(p []float64, lo float64) {
+// valley says which ends of p are the floor of one.
+func (a *attempt) restoreSpread(p []float64, lo float64, valley [2]bool) {
 	start, step := a.frame.z(lo), 1/a.scale
 	for range 4 {
 		var m1, m2, m3, m4 float64
@@ -135,8 +137,25 @@ func (a *attempt) restoreSpread(p []float64, lo float64) {
 			t := z * (c1 + z*c2)
 			p[i] *= 1 + t*(1+t*(0.5+t/6))
 		}
+		if valley[0] {
+			flatten(p, 0, 1)
+		}
+		if valley[1] {
+			flatten(p, len(p)-1, -1)
+		}
 		floats.Scale(1/floats.Sum(p), p)
 		a.exponent.addQuadratic(c1, c2)
 		a.work += int64(25 * len(p))
+	}
+}
+
+// flatten levels the slight rise that a tilt leaves at an end which was the floor of a valley.
+func flatten(p []float64, end, inward int) {
+	floor := end
+	for floor+inward >= 0 && floor+inward < len(p) && p[floor+inward] <= p[floor] {
+		floor += inward
+	}
+	for i := end; i != floor; i += inward {
+		p[i] = p[floor]
 	}
 }

@@ -2,6 +2,7 @@ package maxent
 
 import (
 	"math"
+	"sync"
 
 	"gonum.org/v1/gonum/lapack/gonum"
 )
@@ -49,16 +50,26 @@ func newRecurrence(moments *vector, order int) (r recurrence) {
 	return r
 }
 
+// jacobiMatrices are copies for Dsterf to overwrite, which would otherwise escape to the heap.
+var jacobiMatrices = sync.Pool{New: func() any { return new(recurrence) }}
+
 // nodes returns the n Gauss nodes in rising order: the eigenvalues of the leading n×n Jacobi matrix.
 func (r *recurrence) nodes(n int) vector {
-	diagonal, off := r.a, r.b
-	for _, a := range diagonal[:n] {
-		if !finite(a) {
+	if n <= 1 {
+		return r.a
+	}
+	matrix := jacobiMatrices.Get().(*recurrence)
+	defer jacobiMatrices.Put(matrix)
+	*matrix = *r
+	diagonal, off := &matrix.a, &matrix.b
+	for i := range n { // Dsterf cannot rescale extreme entries
+		if !(math.Abs(diagonal[i]) < 1e100 && off[i] < 1e100) {
 			return vector{}
 		}
+		off[i] = max(off[i], 1e-100)
 	}
 	gonum.Implementation{}.Dsterf(n, diagonal[:n], off[1:])
-	return diagonal
+	return *diagonal
 }
 
 // christoffel returns 1/Σ π_k(z)². No distribution with these moments has more mass at z,
@@ -72,8 +83,11 @@ func (r *recurrence) christoffel(z float64) float64 {
 	return 1 / sum
 }
 
-// fallsTo returns roughly where the Christoffel function falls to level, between from and from + reach.
+// fallsTo returns roughly where the Christoffel function falls to level, between an outer Gauss node and
+// reach beyond it. The top moments of a heavy tail come from past the node, however light that already is,
+// so the function must also fall well below the node's weight.
 func (r *recurrence) fallsTo(level, from, reach float64) float64 {
+	level = min(level, 2e-3*r.christoffel(from))
 	near, far := from, from+reach
 	for range 8 {
 		if middle := (near + far) / 2; r.christoffel(middle) > level {

@@ -66,8 +66,14 @@ func (j *jointAttempt) run(m JointMoments, lattices [2]Lattice) (Shortfall, erro
 	for i, cell := range c.cells {
 		p[cell] = solution[i]
 	}
-	if !j.plane.line && j.trim(p) > 200*negligible {
-		return NoMaximiser, nil
+	if !j.plane.line() {
+		trimmed := j.trim(p)
+		if trimmed > 200*negligible {
+			return NoMaximiser, nil
+		}
+		if trimmed > j.Tolerance {
+			j.restoreSpread(&c, p)
+		}
 	}
 	j.collect(p)
 	return NoShortfall, nil
@@ -131,10 +137,12 @@ func (j *jointAttempt) standardise(m JointMoments) error {
 	return nil
 }
 
+func (j *jointAttempt) features() []monomial { return monomials(j.degree, j.plane.vDegree) }
+
 // solve returns the probability of each point of the full cloud, or nil.
 // A large one is solved on a quadrature first, which is often enough.
 func (j *jointAttempt) solve(c *cloud) []float64 {
-	affordable := len(c.u)*len(j.plane.monomials(j.degree)) <= maxFeatures
+	affordable := len(c.u)*len(j.features()) <= maxFeatures
 	if len(c.u) > fewCells && j.plane.second.scale > 2 {
 		if coarse := j.newCloud(jointPanels); len(coarse.u) > 0 && 2*len(coarse.u) < len(c.u) && j.solveCold(&coarse) {
 			log := slices.Clone(c.logBase)
@@ -145,7 +153,7 @@ func (j *jointAttempt) solve(c *cloud) []float64 {
 			if j.matches(c, p, max(j.Tolerance, noise)) {
 				return p
 			}
-			if affordable && j.minimise(c, log, 0, j.Optimizer.methods()[0]) {
+			if affordable && j.Optimizer == LevenbergMarquardt && j.minimise(c, log, 0, newton) {
 				return j.solver.P
 			}
 		}
@@ -180,13 +188,13 @@ func (j *jointAttempt) solveCold(c *cloud) bool {
 		return j.minimise(c, normal, j.Tolerance, methods[0])
 	}
 	// Moments on the boundary of what is possible, or just past it, are drawn inside by mixing in a trace of the guess.
-	newton := method{methods[0].run, 3 * methods[0].limit}
-	return j.minimise(c, shaped, 0, newton) || j.minimise(c, shaped, 5*noise, newton) || j.minimise(c, normal, 5*noise, methods[1])
+	patient := method{newton.run, 3 * newton.limit}
+	return j.minimise(c, shaped, 0, patient) || j.minimise(c, shaped, 5*noise, patient) || j.minimise(c, normal, 5*noise, methods[0])
 }
 
 // minimise runs a method from the log of a guess, with the targets moved a share of the way to the guess's moments.
 func (j *jointAttempt) minimise(c *cloud, guess []float64, share float64, m method) bool {
-	s, list := &j.solver, j.plane.monomials(j.degree)
+	s, list := &j.solver, j.features()
 	s.Reset(len(c.u), len(list))
 	copy(s.Base, c.logBase)
 	copy(s.Guess, guess)
@@ -220,7 +228,7 @@ func (c *cloud) eachMonomial(list []monomial, visit func(k int, values []float64
 
 // matches reports whether p has every moment, to within slack times the monomial's root mean square.
 func (j *jointAttempt) matches(c *cloud, p []float64, slack float64) bool {
-	list, ok, weighted := j.plane.monomials(j.degree), true, make([]float64, len(p))
+	list, ok, weighted := j.features(), true, make([]float64, len(p))
 	c.eachMonomial(list, func(k int, values []float64) {
 		vec.Mul(weighted, p, values)
 		gap := vec.Dot(p, values) - j.plane.moments[list[k].i][list[k].j]
@@ -228,6 +236,19 @@ func (j *jointAttempt) matches(c *cloud, p []float64, slack float64) bool {
 	})
 	j.fit.Work += int64(6 * len(list) * len(p))
 	return ok
+}
+
+// restoreSpread gives back the means, variances and covariance that left with the trimmed upturns, by a tilt of p.
+func (j *jointAttempt) restoreSpread(c *cloud, p []float64) {
+	for i, cell := range c.cells {
+		c.logBase[i] = max(math.Log(p[cell]), -1e3)
+	}
+	j.degree = min(j.degree, 2)
+	if j.minimise(c, c.logBase, 0, newton) {
+		for i, cell := range c.cells {
+			p[cell] = j.solver.P[i]
+		}
+	}
 }
 
 // collect turns the region's probabilities into the fit's cells, leaving out those far below the edge.

@@ -29,6 +29,24 @@ func (p *problem) measure(base Base, order int) measure {
 	return m
 }
 
+// matches reports whether the measure, as a law on all the positions that it has, has the first moments of a problem.
+// With d = y − mean, they obey (1 − b)·E[d^(k+1)] = Σ_{j<k} C(k, j)·(mean·E[d^j] + b·E[d^(j+1)]).
+func (m *measure) matches(p *problem, order int, tolerance float64) bool {
+	moments := vector{1}
+	for k := 1; k < order; k++ {
+		sum, factor := 0.0, 1.0
+		for j := k - 1; j >= 0; j-- {
+			factor *= float64(j+1) / float64(k-j) / p.scale
+			sum += factor * (p.mean/p.scale*moments[j] + m.b*moments[j+1])
+		}
+		moments[k+1] = sum * m.variance / p.mean
+		if !(math.Abs(moments[k+1]-p.moments[k+1]) <= tolerance*p.magnitude(k+1)*min(1, p.variance)) {
+			return false
+		}
+	}
+	return true
+}
+
 // rise returns (y + 1)·w(y+1)/w(y).
 func (m *measure) rise(y float64) float64 {
 	if m.b < 0 {

@@ -158,7 +158,10 @@ func newProblem(m Moments, l Lattice) (p problem, err error) {
 
 // magnitude is the size against which an error in moment k is judged.
 func (p *problem) magnitude(k int) float64 {
-	if k%2 == 1 && k > 1 {
+	if k == 1 {
+		return min(1, 1000/p.scale) // however broad the law, a mean is not off by a whole step
+	}
+	if k%2 == 1 {
 		return max(1, math.Abs(p.moments[k]), math.Abs(p.moments[k-1]))
 	}
 	return max(1, math.Abs(p.moments[k]))

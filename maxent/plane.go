@@ -17,7 +17,7 @@ type monomial struct{ i, j int }
 type plane struct {
 	first, second frame   // second.scale is that of the residual
 	slope         float64 // in positions of the second count per unit of u
-	line          bool    // the residual is 0
+	vDegree       int     // the highest power of v that the moments resolve; 0 if the counts lie on a line
 	moments       table
 }
 
@@ -25,15 +25,21 @@ func (p *plane) v(u, position float64) float64 { return p.second.z(position - p.
 
 // newPlane takes the two marginal problems and their mixed central moments in positions.
 func newPlane(first, second *problem, central *table, degree int) plane {
-	p := plane{first: first.frame, second: second.frame}
+	p := plane{first: first.frame, second: second.frame, vDegree: degree}
 	if degree >= 2 {
 		residual := second.variance
 		if first.variance > noise {
 			p.slope = central[1][1] / first.variance * first.scale
 			residual -= central[1][1] * central[1][1] / first.variance
 		}
-		p.line = residual <= min(4*noise*second.scale*second.scale, 0.01)
 		p.second.scale = math.Sqrt(max(residual, 1))
+		// Across a thin ridge, each power of v is a smaller difference of the moments given. Keep three digits of ten.
+		if thinness := second.scale / p.second.scale; thinness > 2 {
+			p.vDegree = max(2, int(7/math.Log10(2*thinness)))
+		}
+		if residual <= min(4*noise*second.scale*second.scale, 0.01) {
+			p.vDegree = 0
+		}
 	}
 	for i := 0; i <= degree; i++ {
 		for j := 0; i+j <= degree; j++ {
@@ -48,20 +54,22 @@ func newPlane(first, second *problem, central *table, degree int) plane {
 	return p
 }
 
-// monomials lists the features up to a degree, lowest first. A line has none in v.
-func (p *plane) monomials(degree int) (list []monomial) {
+// monomials lists those up to a total degree and a degree in v, lowest first.
+func monomials(degree, vDegree int) (list []monomial) {
 	for total := 0; total <= degree; total++ {
-		for j := 0; j <= total && (j == 0 || !p.line); j++ {
+		for j := 0; j <= min(total, vDegree); j++ {
 			list = append(list, monomial{total - j, j})
 		}
 	}
 	return list
 }
 
+func (p *plane) line() bool { return p.vDegree == 0 }
+
 // kernel returns the polynomial 1/λ(u, v), where λ is the Christoffel function, which bounds the mass at a point.
 // It reports false if the moment matrix is not that of a distribution, to within noise.
 func (p *plane) kernel(degree int) (kernel table, ok bool) {
-	list := p.monomials(degree / 2)
+	list := monomials(degree/2, p.vDegree/2)
 	matrix := mat.NewSymDense(len(list), nil)
 	var factor mat.Cholesky
 	for _, jitter := range [...]float64{1e-10, 10 * noise} {

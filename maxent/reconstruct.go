@@ -1,6 +1,7 @@
 package maxent
 
 import (
+	"errors"
 	"fmt"
 	"sync"
 
@@ -98,7 +99,8 @@ func (f *fitter) reconstruct() (*Fit, error) {
 	var fit *Fit
 	if v.exact.degree > 0 {
 		fit, err = f.onBoundary(&v.exact)
-	} else {
+	}
+	if v.exact.degree == 0 || errors.Is(err, errIllConditioned) && v.interior > 0 {
 		fit, err = f.fitByBase(v.interior)
 	}
 	// Noise can make higher moments look unattainable when lower ones have already fixed the distribution.
@@ -169,7 +171,7 @@ func (f *fitter) fitMost(base Base, order int, start *Fit) (*Fit, error) {
 			return nil, err
 		}
 		if fit != nil {
-			fit.Base, fit.Used = base, f.explained(fit.Distribution, k)
+			fit.Base, fit.Used = base, f.explained(fit, k)
 			if fit.Used < f.order {
 				fit.Shortfall = cause
 			}

@@ -43,7 +43,7 @@ func (r *region) index(row int, position float64) int {
 func (j *jointAttempt) reach(position float64) span {
 	u := j.plane.first.z(position)
 	centre, width := j.plane.second.mean+j.plane.slope*u, 16*j.plane.second.scale+2
-	if j.plane.line {
+	if j.plane.line() {
 		width = 0.1
 	}
 	if j.degree == 1 {

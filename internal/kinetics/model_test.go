@@ -71,6 +71,7 @@ func TestBadRatesInTimeNameTheirLine(t *testing.T) {
 		{"0 -> X @ 1 + sin(t)", math.Inf(1), "no steady state"},
 		{"0 -> X @ step(sin(t))", math.Inf(1), "no steady state"},
 		{"0 -> X @ step(sin(t))", 1e9, "100000 jumps"},
+		{"0 -> X @ cos(t)^1000", 1e9, "100000 jumps"},
 		{`{equation="X -> 0", propensity="1 - X"}`, 1, "negative (-2) at the initial counts"},
 		{`{equation="X -> 0", propensity="X * log(-1)"}`, 1, "not a number"},
 	} {

@@ -89,8 +89,8 @@ func (p *planner) reportRestless(r *Reaction, end float64) {
 		p.reportUnsteady(r)
 		return
 	}
-	p.faults.Add(r.Line, "%s switches too often: the limit is %d jumps and kinks in all; "+
-		"shorten the time span, or use a smooth rate", r.ratePlace(), timing.MaxSwitches)
+	p.faults.Add(r.Line, "%s switches too often: the limit is %d jumps, kinks or turns of a pulse; "+
+		"shorten the time span, or use the rate's average", r.ratePlace(), timing.MaxSwitches)
 }
 
 func (p *planner) reportUnsteady(r *Reaction) {
@@ -116,7 +116,11 @@ func (p *planner) addPhase(phase Phase) {
 				p.reportUnsteady(&p.Reactions[i])
 				continue
 			}
-			stops = timing.Stops(rate, phase.Start, phase.End)
+			var err error
+			if stops, err = timing.Stops(rate, phase.Start, phase.End); err != nil {
+				p.reportRestless(&p.Reactions[i], phase.End)
+				continue
+			}
 			phase.Stops = append(phase.Stops, stops...)
 		}
 		if t, value, found := invalid(rate, phase, stops); found {

@@ -28,9 +28,8 @@ func (r *Reaction) Inputs() []int {
 	return slices.Compact(species)
 }
 
-// Upstream returns which of a reduction's coordinates can affect the readouts, and in rising order
-// the reactions that change those coordinates and can fire in some phase.
-func (m *Model) Upstream(reduction Reduction, phases []Phase, readouts []Readout) (kept []bool, reactions []int) {
+// Changers returns, by species, the reactions that change it and can fire in some phase.
+func (m *Model) Changers(phases []Phase) [][]int {
 	changedBy := make([][]int, len(m.Species))
 	for i := range m.Reactions {
 		if !slices.ContainsFunc(phases, func(p Phase) bool { return !p.Rates[i].Is(0) }) {
@@ -40,9 +39,18 @@ func (m *Model) Upstream(reduction Reduction, phases []Phase, readouts []Readout
 			changedBy[change.Species] = append(changedBy[change.Species], i)
 		}
 		for _, burst := range m.Reactions[i].Bursts {
-			changedBy[burst.Species] = append(changedBy[burst.Species], i)
+			if !slices.Contains(changedBy[burst.Species], i) {
+				changedBy[burst.Species] = append(changedBy[burst.Species], i)
+			}
 		}
 	}
+	return changedBy
+}
+
+// Upstream returns which of a reduction's coordinates can affect the readouts, and in rising order
+// the reactions that change those coordinates and can fire in some phase.
+func (m *Model) Upstream(reduction Reduction, phases []Phase, readouts []Readout) (kept []bool, reactions []int) {
+	changedBy := m.Changers(phases)
 	var needed []int
 	for _, readout := range readouts {
 		for _, term := range readout.Terms {

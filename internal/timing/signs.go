@@ -61,13 +61,13 @@ type signSearch struct {
 	patience  int
 }
 
-// signs divides a span by the sign of f, a function of time alone. It reports false if the sign
-// changes more than MaxSwitches times, or if it spends patience boxes more than the changes need.
+// signs divides a span by the sign of f, a function of time alone. It gives up, with what it has
+// found, after MaxSwitches changes or when it has spent patience boxes more than the changes need.
 func signs(f *expr.Node, start, end float64, patience int) ([]stretch, bool) {
 	s := signSearch{f: f, slope: f.Slope(), patience: patience}
 	s.stretches = append(s.stretches, stretch{start, signOf(s.at(start))})
 	if !s.search(start, max(start, min(end, horizon))) {
-		return nil, false
+		return s.stretches, false
 	}
 	if last := len(s.stretches) - 1; last > 0 && Indistinct(s.stretches[last].start, end) {
 		return s.stretches[:last], true

@@ -19,17 +19,24 @@ var flankLevels = [...]float64{1e-9, 0.01, 0.5, 0.99, 1 - 1e-9}
 
 // Stops returns, in order, the times inside a finite span at which some part of a smooth rate peaks
 // or changes suddenly. Looking at each part finds a small pulse on a large background too.
-func Stops(rate *expr.Node, start, end float64) []float64 {
-	stops, _ := span{start, end}.features(rate, false)
-	return stops
+// The error is ErrRestless for a train of pulses with more than MaxSwitches peaks and troughs.
+func Stops(rate *expr.Node, start, end float64) ([]float64, error) {
+	search := stopSearch{span: span{start, end}}
+	stops, _ := search.features(rate, false)
+	return stops, search.err
 }
 
 type span struct{ start, end float64 }
 
+type stopSearch struct {
+	span
+	err error
+}
+
 // features returns the stops of n, and whether n is free of species. A sum or product is sharp only
 // where an operand is, so its own turning points matter only if a function around it amplifies them.
-func (s span) features(n *expr.Node, amplified bool) (stops []float64, ofTime bool) {
-	if n == nil || n.Left == nil {
+func (s *stopSearch) features(n *expr.Node, amplified bool) (stops []float64, ofTime bool) {
+	if n == nil || n.Left == nil || s.err != nil {
 		return nil, n == nil || n.Op != expr.Species
 	}
 	linear := n.Op == expr.Neg || n.Op == expr.Add || n.Op == expr.Sub || n.Op == expr.Mul ||
@@ -43,6 +50,12 @@ func (s span) features(n *expr.Node, amplified bool) (stops []float64, ofTime bo
 	}
 	if indicator := turnIndicator(n, amplified); indicator != nil {
 		turns, _ := signs(indicator, s.start, s.end, turnPatience)
+		if len(turns) > MaxSwitches {
+			if turns = nil; amplified { // a bare wave has no quiet stretches to hide a peak in
+				s.err = ErrRestless
+				return nil, false
+			}
+		}
 		for _, turn := range turns {
 			stops = append(stops, turn.start)
 		}

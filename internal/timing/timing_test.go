@@ -96,6 +96,15 @@ func TestEndlessSwitchingIsRefused(t *testing.T) {
 	}
 }
 
+func stopsOf(t *testing.T, source string) []float64 {
+	t.Helper()
+	stops, err := Stops(rate(t, source), 0, 100)
+	if err != nil {
+		t.Fatalf("%s: %v", source, err)
+	}
+	return stops
+}
+
 func TestStopsSurroundNarrowPulses(t *testing.T) {
 	const peak, width = 37.3, 1e-3
 	for _, source := range []string{
@@ -110,7 +119,7 @@ func TestStopsSurroundNarrowPulses(t *testing.T) {
 		"exp(1e6 * (cos(t - 37.3) - 1))",
 		"2^(-((t - 37.3) / 1e-3)^4)",
 	} {
-		stops := Stops(rate(t, source), 0, 100)
+		stops := stopsOf(t, source)
 		for _, window := range [][2]float64{{-5, -0.3}, {-0.99, 0.99}, {0.3, 5}} {
 			if !slices.ContainsFunc(stops, func(s float64) bool { return s > peak+window[0]*width && s < peak+window[1]*width }) {
 				t.Errorf("%s: no stop within %v widths of the peak: %v", source, window, stops)
@@ -121,7 +130,7 @@ func TestStopsSurroundNarrowPulses(t *testing.T) {
 
 func TestGentleRatesHaveNoStops(t *testing.T) {
 	for _, source := range []string{"3 + t", "exp(-t / 50)", "t^2 / (2500 + t^2)", "sqrt(t)"} {
-		if stops := Stops(rate(t, source), 0, 100); len(stops) > 0 {
+		if stops := stopsOf(t, source); len(stops) > 0 {
 			t.Errorf("%s has stops %v", source, stops)
 		}
 	}
@@ -135,7 +144,7 @@ func TestInvalid(t *testing.T) {
 		"1 / (t - 37.3)^2": true, "1 / cos(t)^2": true, "exp(t^2)": true, "99.9 - t": true, "t*t - 74.6*t + 37.3^2 - 1e-3": true,
 	} {
 		n := rate(t, source)
-		if at, value, found := Invalid(n, 0, 100, Stops(n, 0, 100)); found != want {
+		if at, value, found := Invalid(n, 0, 100, stopsOf(t, source)); found != want {
 			t.Errorf("%s: found %v (%v at %v)", source, found, value, at)
 		}
 	}

@@ -18,7 +18,8 @@ import (
 // MaxSize is the largest file that is read, in bytes.
 const MaxSize = 64 << 20
 
-// ReadFile returns the content of an input file of any format, or a *fault.Error.
+// ReadFile returns the content of an input file of any format. The error is a *fault.Error unless
+// the system failed, as it does on permissions.
 func ReadFile(path string) ([]byte, error) {
 	info, err := os.Stat(path)
 	switch {
@@ -36,7 +37,7 @@ func ReadFile(path string) ([]byte, error) {
 	defer file.Close()
 	content, err := io.ReadAll(io.LimitReader(file, MaxSize+1)) // a pipe has no size to check first
 	if err != nil {
-		return nil, unreadable(path, err)
+		return nil, err
 	}
 	if len(content) > MaxSize {
 		return nil, fault.At(path, 0, "the input is longer than the limit of 64 MiB (%d bytes)", MaxSize)
@@ -45,10 +46,10 @@ func ReadFile(path string) ([]byte, error) {
 }
 
 func unreadable(path string, err error) error {
-	if pathError, ok := errors.AsType[*fs.PathError](err); ok {
-		err = pathError.Err
+	if pathError, ok := errors.AsType[*fs.PathError](err); ok && !errors.Is(err, fs.ErrPermission) {
+		return fault.At(path, 0, "cannot open the file: %v; check the name and the folder", pathError.Err)
 	}
-	return fault.At(path, 0, "cannot read the file: %v", err)
+	return err
 }
 
 func tooLarge(file string, size int64) error {

@@ -2,7 +2,10 @@
 // vectors, and the laws of initial counts and bursts.
 package states
 
-import "slices"
+import (
+	"math/bits"
+	"slices"
+)
 
 // Set numbers vectors of counts in the order in which they are added.
 type Set struct {
@@ -34,12 +37,21 @@ func (s *Set) Add(state []int64) int {
 	s.size++
 	s.slots[slot] = int32(s.size)
 	if 2*s.size > len(s.slots) {
-		s.slots = make([]int32, 4*len(s.slots))
-		for i := range s.size {
-			s.slots[s.slot(s.At(i))] = int32(i + 1)
-		}
+		s.Reserve(len(s.slots))
 	}
 	return s.size - 1
+}
+
+// Reserve makes room for the given number of states in all.
+func (s *Set) Reserve(size int) {
+	if 2*size <= len(s.slots) {
+		return
+	}
+	s.slots = make([]int32, 1<<bits.Len(uint(2*size-1)))
+	s.counts = slices.Grow(s.counts, (len(s.slots)/2+1-s.size)*s.width)
+	for i := range s.size {
+		s.slots[s.slot(s.At(i))] = int32(i + 1)
+	}
 }
 
 func (s *Set) slot(state []int64) int {

@@ -74,7 +74,7 @@ func (o Optimizer) methods() []method { return optimizerMethods[o] }
 
 var optimizerMethods = [...][]method{
 	LevenbergMarquardt: {
-		{(*dual.Solver).LevenbergMarquardt, 150},
+		{(*dual.Solver).LevenbergMarquardt, 400},
 		{(*dual.Solver).BFGS, 100},
 		{(*dual.Solver).Coordinate, 100},
 	},
@@ -100,7 +100,7 @@ func (a *attempt) solve(window span) bool {
 		}
 	}
 	for _, m := range methods {
-		if a.minimise(a.familyGuess, m) {
+		if a.minimise(a.broadGuess, m) {
 			return true
 		}
 	}

@@ -23,7 +23,7 @@ type verdict struct {
 
 // examine climbs through the orders until the moments leave the possible set or fix the distribution.
 func (p *problem) examine(tolerance float64) (v verdict, err error) {
-	var margins vector
+	var margins, relative vector
 	for k := 1; ; k++ {
 		if float64(k) == p.limits.size() {
 			v.exact = p.wholeLattice()
@@ -33,7 +33,7 @@ func (p *problem) examine(tolerance float64) (v verdict, err error) {
 			return v, nil
 		}
 		f, sensitivity := p.tightestFacet(k, p.limits)
-		margins[k] = f.margin
+		margins[k], relative[k] = f.margin, f.margin/sensitivity
 		if !(f.margin >= -noise*sensitivity) {
 			return v, p.impossible(&f)
 		}
@@ -53,6 +53,10 @@ func (p *problem) examine(tolerance float64) (v verdict, err error) {
 			}
 		}
 		if outside {
+			// The overshoot shows how large the noise is. Orders that are inside by little more are shaped by it.
+			for v.interior > 2 && relative[v.interior] < -30*relative[k] {
+				v.interior--
+			}
 			return v, nil
 		}
 		v.interior = k

@@ -16,7 +16,8 @@ func (a *attempt) baseItself() *Fit {
 	}
 	// A tail may end once it is below the edge and no longer adds to the top moment.
 	sd, power, top := math.Sqrt(m.variance), float64(max(a.degree, 2)), math.Log(a.magnitude(a.degree&^1))
-	edge := math.Log(a.Edge)
+	decay := max(1, m.variance/a.mean) // a negative binomial's tail falls by e over this many positions
+	edge := math.Log(a.Edge / decay)
 	ended := func(y float64) bool {
 		return m.log(y)+max(0, power*math.Log(math.Abs(y-a.mean)/max(sd, 1))-top) < edge
 	}
@@ -24,7 +25,7 @@ func (a *attempt) baseItself() *Fit {
 	for window.lo = max(0, window.lo-8*stride); window.lo > 0 && !ended(window.lo); {
 		window.lo = max(0, window.lo-stride)
 	}
-	for window.hi += 8 * stride; window.hi < a.limits.hi && !ended(window.hi); window.hi += stride {
+	for window.hi += max(8*stride, math.Floor(decay*min(1, m.variance))); window.hi < a.limits.hi && !ended(window.hi); window.hi += stride {
 		if window.size() > maxPoints {
 			return nil
 		}
@@ -118,7 +119,7 @@ func (a *attempt) evaluate(p []float64, lo float64, first, last int) bool {
 // valley says which ends of p are the floor of one.
 func (a *attempt) restoreSpread(p []float64, lo float64, valley [2]bool) {
 	start, step := a.frame.z(lo), 1/a.scale
-	for range 4 {
+	for range 6 {
 		var m1, m2, m3, m4 float64
 		for i, w := range p {
 			z := start + float64(i)*step
@@ -129,13 +130,12 @@ func (a *attempt) restoreSpread(p []float64, lo float64, valley [2]bool) {
 		g1, g2, det := -m1, a.moments[2]-m2, h11*h22-h12*h12
 		c1, c2 := (h22*g1-h12*g2)/det, (h11*g2-h12*g1)/det
 		reach := max(-start, start+float64(len(p))*step)
-		if max(math.Abs(g1), math.Abs(g2)) <= a.Tolerance || !(reach*(math.Abs(c1)+reach*math.Abs(c2)) < 1) {
+		if max(math.Abs(g1), math.Abs(g2)) <= a.Tolerance || !(reach*(math.Abs(c1)+reach*math.Abs(c2)) < 5) {
 			return
 		}
 		for i := range p {
 			z := start + float64(i)*step
-			t := z * (c1 + z*c2)
-			p[i] *= 1 + t*(1+t*(0.5+t/6))
+			p[i] *= math.Exp(z * (c1 + z*c2))
 		}
 		if valley[0] {
 			flatten(p, 0, 1)

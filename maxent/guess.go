@@ -8,12 +8,12 @@ import (
 	"github.com/maxkin-dev/maxkin/internal/vec"
 )
 
-// familyGuess starts from the base, tilted towards the mean and variance.
-func (a *attempt) familyGuess() {
+// familyGuess starts from the base, tilted towards the mean and a variance.
+func (a *attempt) familyGuess(variance float64) {
 	linear, quadratic := 0.0, 0.0
 	switch {
 	case a.degree > 1:
-		quadratic = min(0, 1/a.base.variance-1/max(a.variance, 0.25)) / 2
+		quadratic = min(0, 1/a.base.variance-1/max(variance, 0.25)) / 2
 	case a.base.uniform():
 		linear = math.Log1p(1/(a.limits.hi-a.mean)) - math.Log1p(1/a.mean)
 	}
@@ -24,10 +24,16 @@ func (a *attempt) familyGuess() {
 	a.adoptGuess()
 }
 
+// broadGuess starts a descent method with weight all over the window, since it cannot steer what it does not feel.
+func (a *attempt) broadGuess() {
+	sd := a.grid.window.size() / 10
+	a.familyGuess(max(a.variance, sd*sd))
+}
+
 // coldGuess is familyGuess if that is near the moments. Otherwise it is the square of the Christoffel function,
 // which has its modes where the moments put them and tails heavy enough to be felt by the first steps.
 func (a *attempt) coldGuess() {
-	a.familyGuess()
+	a.familyGuess(a.variance)
 	if a.degree <= 2 || floats.Norm(a.targets[1:a.degree+1], 2) < 0.3 {
 		return
 	}

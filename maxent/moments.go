@@ -8,7 +8,7 @@ import (
 const (
 	maxOrder  = 20      // beyond it, double precision no longer holds the information
 	maxCount  = 1 << 52 // counts must be exact as float64
-	maxPoints = 1 << 25 // in one result: 256 MiB
+	maxPoints = 1 << 24 // in one result: 128 MiB
 )
 
 // Moments are the mean and the central moments of a count.

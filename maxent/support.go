@@ -38,6 +38,7 @@ type support struct {
 	rule   Support
 	window span
 	likely span    // by the Christoffel function, little mass lies outside
+	least  span    // nearer than this, a tail can be low only because the window squeezes the moments
 	widest span    // an upturn that is still heavy at this distance is mass escaping to infinity
 	limits span    // the lattice
 	mean   float64 // in positions
@@ -71,6 +72,7 @@ func (a *attempt) newSupport() (support, bool) {
 	width := max(sd, (gauss.hi-gauss.lo)/8)
 	s.likely = around(8*width, max(negligible/10, a.Tolerance/100), 2)
 	s.widest = around(40*width, 1e-9, float64(a.degree)+8)
+	s.least = around(2*width, 1, 0).within(s.likely)
 	s.window = s.likely
 	if s.rule != Christoffel {
 		s.window = span{math.Floor(gauss.lo), math.Ceil(gauss.hi)}.within(a.limits)
@@ -118,14 +120,16 @@ func (s *support) follow(a *attempt, tails [2]tail) growth {
 	light := max(negligible, a.Tolerance/10)
 	old, escaping := s.window, false
 	for side, outward := range [2]float64{-1, 1} {
-		t, end, widest := tails[side], &s.window.lo, s.widest.lo
+		t, end, least, widest := tails[side], &s.window.lo, s.least.lo, s.widest.lo
 		if side == 1 {
-			end, widest = &s.window.hi, s.widest.hi
+			end, least, widest = &s.window.hi, s.least.hi, s.widest.hi
 		}
 		rising := t.upturn > 0
 		switch {
+		case (*end-least)*outward < 0:
+			*end += outward * s.increment(math.Abs(*end-s.mean))
 		case t.closed, !rising && t.level < math.Log(a.Edge):
-		case rising && t.upturn <= light && t.variance <= 100*light && t.level < math.Log(max(a.Edge, 10*light)):
+		case rising && t.upturn <= light && t.variance <= 100*light*a.moments[2]+noise && t.level < math.Log(max(a.Edge, 10*light)):
 		case rising && (*end-widest)*outward >= 0:
 			escaping = true
 		case s.rule != Christoffel:

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/maxkin-dev/maxkin/internal/lanes"
+	"github.com/maxkin-dev/maxkin/internal/series"
 )
 
 // Derivative writes the right-hand side at time t into change. It allocates nothing.
@@ -78,7 +79,7 @@ func (s *System) loadConditional(mode int, moments, centre []float64, lane lanes
 	}
 	for i, register := range s.safeMeans {
 		if register != lanes.Zero {
-			mean := awayFromZero(s.point.means[i])
+			mean := series.AwayFromZero(s.point.means[i])
 			lane.Set(register, mean)
 			lane.Set(register+1, 1/mean)
 		}

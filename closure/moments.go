@@ -114,6 +114,12 @@ func (m *Moments) mean(v *view) (mean, mass float64) {
 	return origin + mean/mass, mass
 }
 
+// Mean returns the mean of a species or observable.
+func (m *Moments) Mean(name string) float64 {
+	mean, _ := m.mean(m.view(name))
+	return mean
+}
+
 // Central returns the mean of a species or observable and its central moments, from the variance
 // up to the order.
 func (m *Moments) Central(name string) (mean float64, central []float64) {

@@ -209,7 +209,7 @@ func (s *System) expand(reaction int, mode []int64, centre []float64, lane lanes
 		if r.truncated {
 			// Powers and logarithms have no series at 0. The tangent is the one that must not move.
 			if about = max(fixed+dot(weights, s.point.means), 0); r.degree > 1 {
-				about = awayFromZero(about)
+				about = series.AwayFromZero(about)
 			}
 		}
 		s.point.Species[species], rate.distance[v] = about, atCentre-about

@@ -74,13 +74,3 @@ func (s *Scheme) UnmarshalText(text []byte) error {
 	}
 	return fmt.Errorf("unknown closure %q; the closures are %s", text, strings.Join(names, ", "))
 }
-
-// awayFromZero returns a mean that is safe to divide by and to expand about: the mean itself from
-// 2 up, and below that a parabola that meets it smoothly and never falls under 1.
-func awayFromZero(mean float64) float64 {
-	if mean >= 2 {
-		return mean
-	}
-	mean = max(mean, 0)
-	return 1 + mean*mean/4
-}

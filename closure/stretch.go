@@ -39,12 +39,8 @@ func (s *System) Next(state []float64) (Stretch, error) {
 	set, state = s.edit(set, state, phase.Edits)
 	s.enterPhase()
 	occupied := set.Len()
-	seeds := make([]int, occupied)
-	for i := range seeds {
-		seeds[i] = i
-	}
 	if phase.End > phase.Start && occupied < firstModes {
-		set.Explore(seeds, s.successors, firstModes, s.maxModes())
+		set.Explore(set.All(), s.successors, firstModes, s.maxModes())
 	}
 	s.link(set)
 	return Stretch{phase.Start, phase.End, s.padded(state, occupied), slices.Clone(phase.Stops), s.phase+1 == len(s.phases)}, nil

@@ -45,3 +45,13 @@ func smallPower(exponent *expr.Node) (int, bool) {
 	k := exponent.Value
 	return int(k), exponent.Op == expr.Number && k >= 1 && k <= 16 && k == math.Trunc(k)
 }
+
+// AwayFromZero returns a mean that is safe to divide by and to expand about: the mean itself from
+// 2 up, and below that a parabola that meets it smoothly and never falls under 1.
+func AwayFromZero(mean float64) float64 {
+	if mean >= 2 {
+		return mean
+	}
+	mean = max(mean, 0)
+	return 1 + mean*mean/4
+}

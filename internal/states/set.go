@@ -24,6 +24,15 @@ func (s *Set) Len() int { return s.size }
 // At returns a state, which the caller must not change.
 func (s *Set) At(i int) []int64 { return s.counts[i*s.width : (i+1)*s.width : (i+1)*s.width] }
 
+// All returns every state's number.
+func (s *Set) All() []int {
+	all := make([]int, s.size)
+	for i := range all {
+		all[i] = i
+	}
+	return all
+}
+
 // Find returns a state's number, or −1.
 func (s *Set) Find(state []int64) int { return int(s.slots[s.slot(state)]) - 1 }
 

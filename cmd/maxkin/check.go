@@ -1,0 +1,157 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/maxkin-dev/maxkin/internal/expr"
+	"github.com/maxkin-dev/maxkin/internal/kinetics"
+	"github.com/maxkin-dev/maxkin/internal/series"
+	"github.com/maxkin-dev/maxkin/internal/states"
+	"github.com/maxkin-dev/maxkin/internal/terminal"
+	"github.com/maxkin-dev/maxkin/reactions"
+	"github.com/spf13/pflag"
+)
+
+func checkCommand() command {
+	return command{
+		name: "check", operands: "MODEL", least: 1, most: 1,
+		summary:  "Show what was understood of a model",
+		detail:   modelDetail + "\nIt prints each propensity in full, the conservation laws, the possible counts and the number of equations.",
+		examples: []string{"maxkin check dimerization", "maxkin check telegraph --set k_on=0"},
+		declare: func(flags *pflag.FlagSet) func(*invocation) error {
+			model := addModelFlags(flags).addTimeFlags()
+			return func(in *invocation) error {
+				network, err := model.load(in, in.args[0])
+				if err != nil {
+					return err
+				}
+				return check(in.stdout, network)
+			}
+		},
+	}
+}
+
+func check(out io.Writer, network *reactions.Network) error {
+	model, end := kinetics.Of(network), 0.0
+	if len(model.Times) > 0 {
+		end = model.Times[len(model.Times)-1]
+	}
+	phases, err := model.Phases(end)
+	if err != nil {
+		return err
+	}
+	w := terminal.Columns(out)
+	fmt.Fprintln(w, title(network))
+	printSpecies(w, model, phases)
+	if parameters := network.Parameters(); len(parameters) > 0 {
+		fmt.Fprintln(w, "\nParameters")
+		for _, p := range parameters {
+			fmt.Fprintf(w, "  %s\t%s\n", p.Name, expr.FormatNumber(p.Value))
+		}
+	}
+	fmt.Fprintln(w, "\nReactions, and the rate at which each fires")
+	for i, r := range model.Reactions {
+		fmt.Fprintf(w, "  %s\t%s\t%s\n", printable(r.Name), model.EquationText(i), model.PropensityText(i))
+	}
+	fmt.Fprintln(w, "\nConservation laws")
+	laws := network.ConservationLaws()
+	for _, law := range laws {
+		fmt.Fprintf(w, "  %v\n", law)
+	}
+	if len(laws) == 0 {
+		fmt.Fprintln(w, "  none")
+	}
+	printTimes(w, model, phases)
+	printEquations(w, model, phases)
+	return w.Flush()
+}
+
+func printSpecies(w io.Writer, model *kinetics.Model, phases []kinetics.Phase) {
+	fmt.Fprintln(w, "\nSpecies, their start, and the counts that they can take")
+	for i, readout := range model.Readouts() {
+		start := "= " + model.ReadoutText(readout)
+		if i < len(model.Species) {
+			start = startText(model.Species[i].Start)
+		}
+		counts := latticeText(phases[0].Lattices[i])
+		if first, last := phases[0].Lattices[i], phases[len(phases)-1].Lattices[i]; first != last {
+			counts += " at first; " + latticeText(last) + " at the end"
+		}
+		fmt.Fprintf(w, "  %s\t%s\t%s\n", readout.Name, start, counts)
+	}
+}
+
+func startText(start kinetics.Start) string {
+	switch start.Law {
+	case kinetics.Poisson:
+		return "Poisson with mean " + expr.FormatNumber(start.Mean)
+	case kinetics.Tabulated:
+		return fmt.Sprintf("random, up to %d", len(start.PMF)-1)
+	}
+	return fmt.Sprint(start.Count)
+}
+
+func latticeText(l kinetics.Lattice) string {
+	var counts []string
+	for count := l.Min; len(counts) < 3 && (!l.Bounded || count <= l.Max); count += l.Step {
+		counts = append(counts, fmt.Sprint(count))
+	}
+	if !l.Bounded || l.Max > l.Min+3*l.Step {
+		counts = append(counts, "…")
+	}
+	if l.Bounded && l.Max > l.Min+2*l.Step {
+		counts = append(counts, fmt.Sprint(l.Max))
+	}
+	return strings.Join(counts, ", ")
+}
+
+func printTimes(w io.Writer, model *kinetics.Model, phases []kinetics.Phase) {
+	fmt.Fprintln(w, "\nTime")
+	if n := len(model.Times); n > 0 {
+		fmt.Fprintf(w, "  output times: %d, from %s to %s\n", n, expr.FormatNumber(model.Times[0]), expr.FormatNumber(model.Times[n-1]))
+	} else {
+		fmt.Fprintln(w, "  no output times: add a [time] table, or run with --end")
+	}
+	var breaks []string
+	for i, phase := range phases {
+		if i > 0 || len(phase.Edits) > 0 {
+			breaks = append(breaks, fmt.Sprintf("%.9g", phase.Start))
+		}
+	}
+	if len(breaks) > 0 {
+		fmt.Fprintf(w, "  events or jumps in a rate at: %s\n", terminal.List(breaks))
+	}
+}
+
+func printEquations(w io.Writer, model *kinetics.Model, phases []kinetics.Phase) {
+	all := make([]int, len(model.Species))
+	for i := range all {
+		all[i] = i
+	}
+	switches, modes := states.Switches(model, phases, all)
+	free := model.Reduce(switches).Free
+	continuous := slices.DeleteFunc(slices.Clone(free), func(s int) bool { return slices.Contains(switches, s) })
+	var names []string
+	for _, s := range switches {
+		names = append(names, model.Species[s].Name)
+	}
+	if modes == 0 {
+		fmt.Fprint(w, "\nModes\n  none: no species switches between just a few counts\n")
+	} else {
+		fmt.Fprintf(w, "\nModes\n  %d, from %s\n", modes, strings.Join(names, ", "))
+	}
+	fmt.Fprintf(w, "\nMoment equations (free species: %d)\n  order\tplain", len(free))
+	if modes > 0 {
+		fmt.Fprint(w, "\twith the modes")
+	}
+	for _, order := range []int{2, 3, 4, 6, 8, 10, 12} {
+		fmt.Fprintf(w, "\n  %d\t%.0f", order, series.Count(len(free), order)-1)
+		if modes > 0 {
+			fmt.Fprintf(w, "\t%.0f", float64(modes)*series.Count(len(continuous), order))
+		}
+	}
+	fmt.Fprintln(w)
+}

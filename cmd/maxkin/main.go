@@ -1,0 +1,178 @@
+// Maxkin finds the probability of every molecule count in a reaction network, for every species
+// and time, by moment closure and maximum entropy.
+//
+// Usage:
+//
+//	maxkin run dimerization
+//	maxkin run my.toml --out results
+//	maxkin --help
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"slices"
+	"strings"
+	"syscall"
+
+	"github.com/maxkin-dev/maxkin/internal/fault"
+	"github.com/maxkin-dev/maxkin/internal/terminal"
+	"github.com/maxkin-dev/maxkin/internal/text"
+	"github.com/spf13/pflag"
+)
+
+// The exit codes.
+const (
+	exitDone = iota
+	exitSystem
+	exitInput
+	exitDoubtful
+)
+
+// errDoubtful ends a command that has written its results and has warned of some of them.
+var errDoubtful = errors.New("some results cannot be trusted")
+
+// invocation is one command as the user typed it.
+type invocation struct {
+	ctx            context.Context
+	stdout, stderr io.Writer
+	flags          *pflag.FlagSet
+	args           []string // what is left after the flags
+}
+
+// command is a verb. Its declare adds the flags and returns what carries it out.
+type command struct {
+	name, operands  string
+	least, most     int // operands; most is −1 for any number
+	summary, detail string
+	examples        []string
+	declare         func(flags *pflag.FlagSet) func(*invocation) error
+}
+
+// registered holds the commands that their own files add.
+var registered []command
+
+func commands() []command {
+	return append([]command{runCommand(), checkCommand(), verifyCommand(), modelsCommand()}, registered...)
+}
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // so that a second interrupt kills at once
+	os.Exit(execute(ctx, os.Args[1:], os.Stdout, os.Stderr))
+}
+
+func execute(ctx context.Context, words []string, stdout, stderr io.Writer) int {
+	err := dispatch(ctx, words, stdout, stderr)
+	var input *fault.Error
+	switch {
+	case err == nil:
+		return exitDone
+	case errors.Is(err, errDoubtful):
+		return exitDoubtful
+	case errors.Is(err, context.Canceled):
+		fmt.Fprintln(stderr, "maxkin: interrupted")
+		return exitSystem
+	case errors.As(err, &input):
+		if input.File == "" {
+			fmt.Fprint(stderr, "maxkin: ")
+		}
+		fmt.Fprintln(stderr, err)
+		return exitInput
+	}
+	fmt.Fprintln(stderr, "maxkin:", err)
+	return exitSystem
+}
+
+// usageError is a mistake on the command line.
+func usageError(message string) error { return &fault.Error{Message: message} }
+
+func dispatch(ctx context.Context, words []string, stdout, stderr io.Writer) error {
+	if len(words) == 0 {
+		printOverview(stderr)
+		return usageError("give a command")
+	}
+	switch words[0] {
+	case "--version", "-v", "version":
+		_, err := fmt.Fprintln(stdout, "maxkin", version())
+		return err
+	case "--help", "-h", "help":
+		if len(words) == 1 {
+			return printOverview(stdout)
+		}
+		words = []string{words[1], "--help"}
+	}
+	var names []string
+	for _, c := range commands() {
+		if c.name == words[0] {
+			return c.invoke(&invocation{ctx: ctx, stdout: stdout, stderr: stderr}, words[1:])
+		}
+		names = append(names, c.name)
+	}
+	return usageError("unknown command " + text.Quote(words[0]) + text.Advice(words[0], names, "the commands are "+strings.Join(names, ", ")))
+}
+
+func (c command) invoke(in *invocation, words []string) error {
+	in.flags = pflag.NewFlagSet(c.name, pflag.ContinueOnError)
+	in.flags.SortFlags = false
+	in.flags.SetOutput(io.Discard)
+	in.flags.Usage = func() {}
+	carryOut := c.declare(in.flags)
+	if err := in.flags.Parse(words); errors.Is(err, pflag.ErrHelp) {
+		return c.printHelp(in)
+	} else if err != nil {
+		return usageError(explainFlagError(err, in.flags))
+	}
+	if in.args = in.flags.Args(); len(in.args) < c.least || c.most >= 0 && len(in.args) > c.most {
+		return usageError(fmt.Sprintf("the usage is: maxkin %s %s; for example: %s", c.name, c.operands, c.examples[0]))
+	}
+	return carryOut(in)
+}
+
+// explainFlagError rewords pflag's errors, which quote Go's own parsers.
+func explainFlagError(err error, flags *pflag.FlagSet) string {
+	var unknown *pflag.NotExistError
+	var invalid *pflag.InvalidValueError
+	switch {
+	case errors.As(err, &unknown):
+		var names []string
+		flags.VisitAll(func(f *pflag.Flag) { names = append(names, "--"+f.Name) })
+		typed := "--" + unknown.GetSpecifiedName()
+		if group := unknown.GetSpecifiedShortnames(); group != "" {
+			typed = "-" + group
+		}
+		return "unknown flag " + text.Quote(typed) + text.Advice(typed, names, "--help lists the flags")
+	case errors.As(err, &invalid):
+		flag, cause := invalid.GetFlag(), invalid.Unwrap().Error()
+		if kind := flag.Value.Type(); slices.Contains([]string{"int", "uint64"}, kind) {
+			cause = text.Quote(invalid.GetValue()) + " is not a whole number in range"
+		} else if kind == "float64" {
+			cause = text.Quote(invalid.GetValue()) + " is not a number"
+		}
+		return "--" + flag.Name + ": " + cause
+	}
+	return err.Error()
+}
+
+func printOverview(out io.Writer) error {
+	w := terminal.Columns(out)
+	fmt.Fprint(w, "maxkin finds the probability of every molecule count in a reaction network.\n\nCommands:\n")
+	for _, c := range commands() {
+		fmt.Fprintf(w, "  %s %s\t%s\n", c.name, c.operands, c.summary)
+	}
+	fmt.Fprint(w, "\nTry:  maxkin run dimerization\nmaxkin COMMAND --help lists a command's flags; maxkin --version gives the version.\n")
+	return w.Flush()
+}
+
+func (c command) printHelp(in *invocation) error {
+	help := fmt.Sprintf("Usage: maxkin %s %s\n\n%s.\n%s\n", c.name, c.operands, c.summary, c.detail)
+	if in.flags.HasFlags() {
+		help += "\nFlags:\n" + in.flags.FlagUsagesWrapped(110)
+	}
+	_, err := fmt.Fprintf(in.stdout, "%s\nExamples:\n  %s\n", help, strings.Join(c.examples, "\n  "))
+	return err
+}

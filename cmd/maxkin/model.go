@@ -1,0 +1,126 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"math"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/maxkin-dev/maxkin/internal/fault"
+	"github.com/maxkin-dev/maxkin/internal/kinetics"
+	"github.com/maxkin-dev/maxkin/internal/text"
+	"github.com/maxkin-dev/maxkin/models"
+	"github.com/maxkin-dev/maxkin/reactions"
+	"github.com/spf13/pflag"
+)
+
+const modelDetail = "MODEL is a TOML file, an SBML file or a built-in name (see maxkin models)."
+
+// modelFlags are those that change the network itself.
+type modelFlags struct {
+	flags *pflag.FlagSet
+	set   []string
+	times []string
+	end   float64
+	steps int
+}
+
+func addModelFlags(flags *pflag.FlagSet) *modelFlags {
+	m := &modelFlags{flags: flags}
+	flags.StringArrayVar(&m.set, "set", nil, "change a parameter or an initial count, as `NAME=VALUE`; repeatable")
+	return m
+}
+
+func (m *modelFlags) addTimeFlags() *modelFlags {
+	m.flags.StringSliceVar(&m.times, "times", nil, "the output times, as `A,B,…`")
+	m.flags.Float64Var(&m.end, "end", 0, "the last output time, `T`")
+	m.flags.IntVar(&m.steps, "steps", 0, "the number `N` of equal steps to the end (100 with --end alone)")
+	return m
+}
+
+// load reads a model and applies the flags to it.
+func (m *modelFlags) load(in *invocation, source string) (*reactions.Network, error) {
+	network, err := m.read(in, source)
+	if err != nil {
+		return nil, err
+	}
+	if len(m.set) > 0 {
+		values, err := parseSettings(m.set)
+		if err != nil {
+			return nil, err
+		}
+		if network, err = network.With(values); err != nil {
+			return nil, err
+		}
+	}
+	times, err := m.outputTimes(network.Times())
+	if times == nil || err != nil {
+		return network, err
+	}
+	return network.WithTimes(times)
+}
+
+// read takes a file if there is one by that name, and otherwise a built-in model.
+func (m *modelFlags) read(_ *invocation, source string) (*reactions.Network, error) {
+	info, err := os.Stat(source)
+	missing := errors.Is(err, fs.ErrNotExist)
+	if (missing || err == nil && info.IsDir()) && slices.Contains(models.Names(), source) {
+		return models.Load(source)
+	}
+	if missing {
+		return nil, fault.At(source, 0, "there is no such file or built-in model%s", text.Advice(source, models.Names(), "maxkin models lists the built-in ones"))
+	}
+	return reactions.Load(source)
+}
+
+func parseSettings(settings []string) (map[string]float64, error) {
+	values := map[string]float64{}
+	for _, setting := range settings {
+		name, number, _ := strings.Cut(setting, "=")
+		value, ok := parseNumber(number)
+		if !ok {
+			return nil, usageError(fmt.Sprintf("--set %s: give a name and a number, as in --set k=0.5", text.Quote(setting)))
+		}
+		values[strings.TrimSpace(name)] = value
+	}
+	return values, nil
+}
+
+func parseNumber(s string) (float64, bool) {
+	value, err := strconv.ParseFloat(strings.ReplaceAll(strings.TrimSpace(s), "−", "-"), 64)
+	return value, err == nil && !math.IsNaN(value) && !math.IsInf(value, 0)
+}
+
+func (m *modelFlags) timesGiven() bool {
+	return slices.ContainsFunc([]string{"times", "end", "steps"}, m.flags.Changed)
+}
+
+// outputTimes returns the times that the flags ask for, or nil for the file's own.
+func (m *modelFlags) outputTimes(own []float64) ([]float64, error) {
+	switch given := m.flags.Changed; {
+	case !m.timesGiven():
+		return nil, nil
+	case given("times") && (given("end") || given("steps")):
+		return nil, usageError("give either --times, or --end and --steps")
+	case given("times"):
+		times := make([]float64, len(m.times))
+		for i, word := range m.times {
+			var ok bool
+			if times[i], ok = parseNumber(word); !ok {
+				return nil, usageError(fmt.Sprintf("--times: %s is not a time; for the long run, use --steady-state", text.Quote(word)))
+			}
+		}
+		return times, nil
+	case !given("end") && len(own) == 0:
+		return nil, usageError("the model has no end time, so --steps needs --end")
+	case !given("end"):
+		return kinetics.EvenTimes(own[len(own)-1], m.steps)
+	case !given("steps"):
+		return kinetics.EvenTimes(m.end, 100)
+	}
+	return kinetics.EvenTimes(m.end, m.steps)
+}

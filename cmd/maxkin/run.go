@@ -1,0 +1,207 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/maxkin-dev/maxkin/internal/folder"
+	"github.com/maxkin-dev/maxkin/internal/tables"
+	"github.com/maxkin-dev/maxkin/internal/terminal"
+	"github.com/maxkin-dev/maxkin/internal/text"
+	"github.com/maxkin-dev/maxkin/pipeline"
+	"github.com/maxkin-dev/maxkin/reactions"
+	"github.com/spf13/pflag"
+)
+
+func runCommand() command {
+	return command{
+		name: "run", operands: "MODEL", least: 1, most: 1,
+		summary: "Find every species' distribution at every output time",
+		detail:  modelDetail + "\nWhat no flag fixes is chosen to meet --tolerance, and recorded in run.json.",
+		examples: []string{
+			"maxkin run dimerization",
+			"maxkin run telegraph --set k_on=0.5 --times 1,5,30 --out results",
+			`maxkin run two-stage --probability "P >= 150" --print probabilities`,
+		},
+		declare: func(flags *pflag.FlagSet) func(*invocation) error {
+			var r runFlags
+			flags.StringVarP(&r.out, "out", "o", "", "write the tables and run.json to `DIR`")
+			flags.StringVar(&r.print, "print", "", "print one `TABLE` as CSV: "+strings.Join(tableNames(), ", "))
+			r.model, r.solver = addModelFlags(flags).addTimeFlags(), addSolverFlags(flags)
+			flags.StringSliceVar(&r.solver.options.Joint, "joint", nil, "also the joint distribution of `A,B`")
+			flags.StringArrayVar(&r.solver.options.Events, "probability", nil, "also the probability of an `EVENT` such as \"P >= 100\", with bounds; repeatable")
+			flags.BoolVar(&r.strict, "strict", false, "exit with 3 also if a result is only approximate")
+			return r.run
+		},
+	}
+}
+
+type runFlags struct {
+	model      *modelFlags
+	solver     *solverFlags
+	out, print string
+	strict     bool
+}
+
+func tableNames() []string {
+	var names []string
+	for _, table := range tables.All {
+		names = append(names, table.Name)
+	}
+	return names
+}
+
+// prepare loads the model and the options that run and verify share.
+func prepare(in *invocation, model *modelFlags, solver *solverFlags) (*reactions.Network, pipeline.Options, error) {
+	options, err := solver.resolve()
+	if err != nil {
+		return nil, options, err
+	}
+	if options.SteadyState && model.timesGiven() {
+		return nil, options, usageError("give either --steady-state or output times")
+	}
+	network, err := model.load(in, in.args[0])
+	return network, options, err
+}
+
+func (r *runFlags) run(in *invocation) error {
+	network, options, err := prepare(in, r.model, r.solver)
+	if err != nil {
+		return err
+	}
+	printed, err := r.printedTable(options)
+	if err != nil {
+		return err
+	}
+	if err := checkOutFolder(r.out); err != nil {
+		return err
+	}
+	progress := terminal.NewProgress(in.stderr)
+	options.Progress = progress.Show
+	result, err := pipeline.Run(in.ctx, network, options)
+	if progress.Clear(); err != nil {
+		return err
+	}
+	if r.out != "" {
+		if err := writeResult(in, r.out, network, result, nil); err != nil {
+			return err
+		}
+	}
+	switch stdout := folder.Cancellable(in.ctx, in.stdout); {
+	case printed != nil:
+		err = printed.Write(stdout, result)
+	case r.out == "":
+		err = terminal.Result(stdout, title(network), result)
+	default:
+		_, err = fmt.Fprintf(stdout, "%s: %s in %s\n", printable(network.Name()), tally(result), r.out)
+	}
+	if err != nil {
+		return err
+	}
+	warn(in, result)
+	if status := result.Status(); status == pipeline.Unreliable || r.strict && status != pipeline.OK {
+		return errDoubtful
+	}
+	return nil
+}
+
+func (r *runFlags) printedTable(options pipeline.Options) (*tables.Table, error) {
+	if r.print == "" {
+		return nil, nil
+	}
+	names := tableNames()
+	i := slices.Index(names, strings.TrimSuffix(strings.ToLower(r.print), ".csv"))
+	if i < 0 {
+		return nil, usageError("--print: unknown table " + text.Quote(r.print) + text.Advice(r.print, names, "the tables are "+strings.Join(names, ", ")))
+	}
+	if table := tables.All[i]; !table.AskedFor(options) {
+		return nil, usageError("--print " + table.Name + " needs " + table.Needs)
+	}
+	return &tables.All[i], nil
+}
+
+func warn(in *invocation, result *pipeline.Result) {
+	if result.Status() == pipeline.OK {
+		return
+	}
+	rerun := func(flag, value string) string { return in.commandLine("run", flag) + " --" + flag + " " + value }
+	terminal.Warnings(in.stderr, result, rerun, in.commandLine("verify", "out", "print", "joint", "probability", "strict", "plot", "report"))
+}
+
+// printable keeps a model's own words from steering the terminal.
+func printable(s string) string {
+	return strings.Join(strings.FieldsFunc(s, func(r rune) bool { return r <= ' ' || r >= 0x7f && r < 0xa0 }), " ")
+}
+
+func title(network *reactions.Network) string {
+	if network.Description() == "" {
+		return printable(network.Name())
+	}
+	return printable(network.Name() + ": " + network.Description())
+}
+
+// tally counts the marginals by status.
+func tally(result *pipeline.Result) string {
+	var counts [pipeline.Unreliable + 1]int
+	for i := range result.Marginals {
+		counts[result.Marginals[i].Status]++
+	}
+	var parts []string
+	for status, count := range counts {
+		if count > 0 {
+			parts = append(parts, fmt.Sprintf("%d %v", count, pipeline.Status(status)))
+		}
+	}
+	return fmt.Sprintf("%d marginals (%s)", len(result.Marginals), strings.Join(parts, ", "))
+}
+
+// checkOutFolder refuses, before any work is done, a place that the results cannot or must not go.
+func checkOutFolder(dir string) error {
+	if dir == "" {
+		return nil
+	}
+	if info, err := os.Stat(dir); err == nil && !info.IsDir() {
+		return usageError("--out: " + dir + " is a file; name a folder")
+	}
+	if _, err := os.Stat(filepath.Join(dir, "runs.csv")); err == nil {
+		return usageError("--out: " + dir + " holds a study, whose tables this would replace; name another folder")
+	}
+	return nil
+}
+
+// writeResult replaces an earlier run's files in a folder with this run's tables, the extra files
+// and the record.
+func writeResult(in *invocation, dir string, network *reactions.Network, result *pipeline.Result, extra []folder.File) error {
+	stale := append([]string{tables.RecordFile}, recordedFiles(dir)...)
+	var files []folder.File
+	for _, table := range tables.All {
+		if stale = append(stale, table.File()); table.AskedFor(result.Options) {
+			files = append(files, folder.File{Name: table.File(), Write: func(w io.Writer) error { return table.Write(w, result) }})
+		}
+	}
+	files = append(files, extra...)
+	var names []string
+	for _, file := range files {
+		names = append(names, file.Name)
+	}
+	record := tables.NewRecord(version(), network, result, names)
+	return folder.Replace(in.ctx, dir, stale, append(files, folder.File{Name: tables.RecordFile, Write: record.Write}))
+}
+
+// recordedFiles returns the files that an earlier run's record says it wrote.
+func recordedFiles(dir string) []string {
+	var earlier struct {
+		Program string
+		Files   []string
+	}
+	content, err := os.ReadFile(filepath.Join(dir, tables.RecordFile))
+	if err != nil || json.Unmarshal(content, &earlier) != nil || earlier.Program != "maxkin" {
+		return nil
+	}
+	return slices.DeleteFunc(earlier.Files, func(name string) bool { return !filepath.IsLocal(name) || filepath.Base(name) != name || name == "." })
+}

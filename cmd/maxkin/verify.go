@@ -1,0 +1,69 @@
+package main
+
+import (
+	"fmt"
+	"io"
+
+	"github.com/maxkin-dev/maxkin/internal/folder"
+	"github.com/maxkin-dev/maxkin/internal/tables"
+	"github.com/maxkin-dev/maxkin/internal/terminal"
+	"github.com/maxkin-dev/maxkin/pipeline"
+	"github.com/spf13/pflag"
+)
+
+func verifyCommand() command {
+	return command{
+		name: "verify", operands: "MODEL", least: 1, most: 1,
+		summary:  "Show the true error beside the estimate",
+		detail:   modelDetail + "\nIt solves the master equation, or simulates where that is cheaper, and compares.",
+		examples: []string{"maxkin verify telegraph", "maxkin verify dimerization --order 4 --base uniform --out results"},
+		declare: func(flags *pflag.FlagSet) func(*invocation) error {
+			var v verifyFlags
+			flags.StringVarP(&v.out, "out", "o", "", "write the run's tables, verify.csv and exact.csv to `DIR`")
+			v.model, v.solver = addModelFlags(flags).addTimeFlags(), addSolverFlags(flags)
+			return v.verify
+		},
+	}
+}
+
+type verifyFlags struct {
+	model  *modelFlags
+	solver *solverFlags
+	out    string
+}
+
+func (v *verifyFlags) verify(in *invocation) error {
+	network, options, err := prepare(in, v.model, v.solver)
+	if err != nil {
+		return err
+	}
+	if err := checkOutFolder(v.out); err != nil {
+		return err
+	}
+	progress := terminal.NewProgress(in.stderr)
+	options.Progress = progress.Show
+	verification, err := pipeline.Verify(in.ctx, network, options)
+	if progress.Clear(); err != nil {
+		return err
+	}
+	if v.out != "" {
+		extra := []folder.File{
+			{Name: "verify.csv", Write: func(w io.Writer) error { return tables.WriteVerification(w, verification) }},
+			{Name: "exact.csv", Write: func(w io.Writer) error { return tables.Marginals.Write(w, verification.Exact) }},
+		}
+		if err := writeResult(in, v.out, network, verification.Result, extra); err != nil {
+			return err
+		}
+	}
+	misjudged, err := terminal.Verification(in.stdout, title(network), verification)
+	if err != nil {
+		return err
+	}
+	if verification.Exact.Status() == pipeline.Unreliable {
+		fmt.Fprintln(in.stderr, "warning: the exact solvers could not find every marginal, so some are unchecked.")
+	}
+	if misjudged > 0 || max(verification.Result.Status(), verification.Exact.Status()) == pipeline.Unreliable {
+		return errDoubtful
+	}
+	return nil
+}

@@ -1,0 +1,119 @@
+package pipeline
+
+import (
+	"fmt"
+	"math"
+	"slices"
+)
+
+// escapes finds the rare passages to another stable state or to extinction. A closure stays in
+// the basin that it starts in, at every order, while the probability leaks over the rim.
+func (r *run) escapes(s *solution) []doubt {
+	if s.shape.Exact {
+		return nil
+	}
+	var found []doubt
+	for species, declared := range r.model.Species {
+		if !r.continuous(s, species) {
+			continue
+		}
+		samples := thinned(r.samplesOf(s))
+		rates := make([]float64, len(samples))
+		for i, at := range samples {
+			rates[i] = r.escapeRate(at, species, -1) + r.escapeRate(at, species, 1)
+		}
+		if slices.Max(rates) == 0 {
+			continue
+		}
+		escaped := accumulate(samples, func(i int) float64 { return rates[i] })
+		d := doubt{affected: r.changers(species), suspects: []int{species}}
+		for _, at := range s.samples {
+			d.sizes = append(d.sizes, min(interpolate(samples, escaped, at.time), 1))
+		}
+		if r.options.SteadyState && rates[len(rates)-1] > 0 {
+			d.sizes[len(d.sizes)-1] = 1 // however rare, it happens in the end
+		}
+		d.cause = fmt.Sprintf("%s can die out or escape to another stable state, which moment closure does not see", declared.Name)
+		found = append(found, d)
+	}
+	return found
+}
+
+// thinned returns about ten of the samples, the first and the last among them.
+func thinned(samples []*sample) []*sample {
+	var few []*sample
+	for i, at := range samples {
+		if i%(len(samples)/10+1) == 0 || i == len(samples)-1 {
+			few = append(few, at)
+		}
+	}
+	return few
+}
+
+// escapeRate walks away from the mean in one species, with the others at their regression on it.
+// Where the force that pulls it back gives out, the barrier climbed so far, U = ∫ 2·force/noise dx,
+// sets Kramers' rate: the relaxation rate times exp(−U).
+func (r *run) escapeRate(at *sample, species int, direction float64) float64 {
+	spread := at.spread(species)
+	drift, noise := r.flow(at, species, at.means)
+	if spread < 0.5 || noise == 0 {
+		return 0
+	}
+	relaxation := noise / (2 * spread * spread)
+	highest := math.Log(max(relaxation*r.end(), 1)/r.accuracy()) + 5
+	counts := slices.Clone(at.means)
+	barrier, slope, strongest, previous := 0.0, 0.0, 0.0, 0.0
+	for distance := spread / 2; distance < 1e3*(spread+at.means[species]) && barrier < highest; distance += max(spread/2, distance/4) {
+		atLimit := r.regress(at, species, direction*distance, counts)
+		moved := math.Abs(counts[species] - at.means[species])
+		driftThere, noiseThere := r.flow(at, species, counts)
+		force := direction * (drift - driftThere)
+		// A drift that stops with the counts is no force, but no way back either.
+		if stuck := noiseThere == 0 && direction*drift <= strongest/2; force <= 0 || stuck {
+			if strongest*spread < noise/20 {
+				return 0 // nothing held it to begin with, so there is no basin to leave
+			}
+			return relaxation * math.Exp(-barrier-slope/2*(moved-previous))
+		}
+		if atLimit || noiseThere == 0 {
+			break
+		}
+		barrier += (slope + 2*force/noiseThere) / 2 * (moved - previous)
+		slope, strongest, previous = 2*force/noiseThere, max(strongest, force), moved
+	}
+	return 0
+}
+
+// regress sets the counts that a species' reactions read to their expectation, given that the
+// species is displaced from its mean. It reports whether the species has met its lattice's end.
+func (r *run) regress(at *sample, species int, displacement float64, counts []float64) (atLimit bool) {
+	place := func(s int, count float64) {
+		lattice := at.phase.Lattices[s]
+		if counts[s] = max(count, float64(lattice.Min)); lattice.Bounded {
+			counts[s] = min(counts[s], float64(lattice.Max))
+		}
+	}
+	place(species, at.means[species]+displacement)
+	perCovariance := (counts[species] - at.means[species]) / at.cov(species, species)
+	for _, other := range r.neighbours(species) {
+		place(other, at.means[other]+perCovariance*at.cov(species, other))
+	}
+	r.work += 40 * float64(len(r.changers(species)))
+	return counts[species] != at.means[species]+displacement
+}
+
+// neighbours returns the other species that decide how fast a species changes.
+func (r *run) neighbours(species int) []int {
+	if r.inputsOf == nil {
+		r.inputsOf = map[int][]int{}
+	}
+	others, known := r.inputsOf[species]
+	if !known {
+		for _, reaction := range r.changers(species) {
+			others = append(others, r.model.Reactions[reaction].Inputs()...)
+		}
+		others = slices.DeleteFunc(slices.Compact(slices.Sorted(slices.Values(others))), func(s int) bool { return s == species })
+		r.inputsOf[species] = others
+	}
+	return others
+}

@@ -1,0 +1,163 @@
+package pipeline
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/maxkin-dev/maxkin/closure"
+	"github.com/maxkin-dev/maxkin/maxent"
+)
+
+// rung is a way to answer, and the neighbouring way that it is checked against.
+type rung struct {
+	answer  *solution
+	moments int
+	// neighbours are tried in turn for one that reached the time. They may include answer.
+	neighbours       []*solution
+	neighbourMoments int
+	// sideways is set where no other order can be afforded, so that the two base measures'
+	// disagreement has to stand in for that of higher moments.
+	sideways bool
+}
+
+// greatestEstimate is where an estimate stops meaning anything: answers so far apart are not
+// converging on the truth.
+const greatestEstimate = 0.2
+
+func (r *run) quality(estimate float64, cause string) Quality {
+	switch {
+	case estimate <= r.options.Tolerance:
+		return Quality{OK, estimate, ""}
+	case estimate <= greatestEstimate:
+		return Quality{Approximate, estimate, cause}
+	}
+	return Quality{Unreliable, 1, cause}
+}
+
+// judge finds a track's marginal at one time by one rung, and estimates its error.
+func (r *run) judge(t *track, time int, step *rung) verdict {
+	v := verdict{solution: step.answer, estimate: math.Inf(1)}
+	source, why := step.answer.at(t.name, time)
+	if source == nil {
+		v.cause = why
+		return v
+	}
+	mean, central := source.Central(t.name)
+	if v.cause = r.breakdown(t, time, mean, central); v.cause != "" {
+		return v
+	}
+	v.moments = &maxent.Moments{Mean: mean, Central: central}
+	if r.times[time] == 0 {
+		v.distribution, v.estimate = r.startOf(t), 0
+		return v
+	}
+	best := r.compareBases(t, time, step, source)
+	if v.cause = best.cause; best.answer.P == nil {
+		return v
+	}
+	v.distribution, v.estimate, v.used, v.base = best.answer.Distribution, best.estimate, best.answer.used, best.base
+	if doubt, cause := r.doubt(step.answer, t, r.times[time], v.distribution); doubt > 0 {
+		if v.estimate += doubt; doubt > best.estimate {
+			v.cause = cause
+		}
+	}
+	// Integration and fitting have errors of their own.
+	if len(v.distribution.P) > 1 {
+		v.estimate += r.accuracy()*1e-2 + r.options.Edge*float64(len(v.distribution.P))/10
+	}
+	return v
+}
+
+// breakdown says what is wrong with moments that no marginal can be drawn from, if anything is.
+func (r *run) breakdown(t *track, time int, mean float64, central []float64) string {
+	const noise = 1e-3
+	broke := fmt.Sprintf("the closure broke down by t = %.4g, where it gave %s ", r.times[time], t.name)
+	lattice := r.lattice(t, time)
+	switch {
+	case slices.ContainsFunc(append(central[:len(central):len(central)], mean), func(x float64) bool { return !(math.Abs(x) < 1e290) }):
+		return broke + "moments that are not finite"
+	case len(central) > 0 && central[0] < -noise:
+		return broke + "a negative variance"
+	case mean < float64(lattice.Min)-10*noise, lattice.Bounded && mean > float64(lattice.Max)+10*noise:
+		return broke + fmt.Sprintf("the mean %.4g, outside the counts that it can have", mean)
+	}
+	return ""
+}
+
+// comparison is one base measure's answer and what its neighbour says of it.
+type comparison struct {
+	answer   *mixture
+	base     maxent.Base
+	estimate float64
+	cause    string
+}
+
+// compareBases takes the base whose answer moves least with the order. Where the other lands
+// further away than its own error explains, one of the two is wrong, and the estimate says so.
+func (r *run) compareBases(t *track, time int, step *rung, source *closure.Moments) comparison {
+	first, second := maxent.Matched, maxent.Uniform
+	if r.options.Base == maxent.Uniform {
+		first, second = second, first
+	}
+	best := r.compare(t, time, step, first)
+	if source.Discrete(t.name) || best.answer.P == nil {
+		return best
+	}
+	if step.sideways {
+		if other := r.mixtureOf(t, time, step.answer, step.moments, second); other.P != nil {
+			best.estimate += 2 * maxent.TotalVariation(best.answer.Distribution, other.Distribution)
+		}
+		return best
+	}
+	if r.options.Base != maxent.AutoBase || best.estimate <= r.options.Tolerance/2 {
+		return best
+	}
+	other := r.compare(t, time, step, second)
+	if other.answer.P == nil {
+		return best
+	}
+	if other.estimate < best.estimate {
+		best, other = other, best
+	}
+	apart := maxent.TotalVariation(best.answer.Distribution, other.answer.Distribution)
+	best.estimate = max(best.estimate, apart-other.estimate/2)
+	return best
+}
+
+// compare estimates an answer's error as twice its distance from its neighbour.
+func (r *run) compare(t *track, time int, step *rung, base maxent.Base) comparison {
+	c := comparison{base: base, estimate: math.Inf(1), cause: "no second order could be integrated to check this one against"}
+	if c.answer = r.mixtureOf(t, time, step.answer, step.moments, base); c.answer.P == nil {
+		c.cause = c.answer.cause
+		return c
+	}
+	for _, neighbour := range step.neighbours {
+		if source, _ := neighbour.at(t.name, time); source == nil {
+			continue
+		}
+		other := r.mixtureOf(t, time, neighbour, step.neighbourMoments, base)
+		if other.P == nil {
+			continue
+		}
+		moved := 2 * maxent.TotalVariation(c.answer.Distribution, other.Distribution)
+		c.estimate, c.cause = moved+c.answer.unmet, "the answer still changes with the order: the moments do not pin down this shape"
+		if c.answer.unmet > moved {
+			c.cause = c.answer.cause
+		}
+		break
+	}
+	return c
+}
+
+func (r *run) mixtureOf(t *track, time int, s *solution, moments int, base maxent.Base) *mixture {
+	c, key := &t.cells[time], mixtureKey{s, min(moments, s.order), base}
+	if c.mixtures[key] == nil {
+		if c.mixtures == nil {
+			c.mixtures = map[mixtureKey]*mixture{}
+		}
+		c.mixtures[key] = r.mix(s.outputs[time], t.name, key.moments, base)
+		c.work += c.mixtures[key].work
+	}
+	return c.mixtures[key]
+}

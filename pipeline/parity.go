@@ -1,0 +1,140 @@
+package pipeline
+
+import (
+	"fmt"
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"github.com/maxkin-dev/maxkin/internal/kinetics"
+	"github.com/maxkin-dev/maxkin/maxent"
+)
+
+// parity is the doubt that a marginal is a comb. A count that mostly moves by twos keeps its parity
+// until enough single steps have happened, and no moment shows that. The comb's depth is |E e^{iωX}|
+// at ω = 2π/period, which is about exp(−mixing).
+type parity struct {
+	period int64
+	mixing []float64 // at the solution's samples
+	cause  string
+}
+
+// missedBy returns the total variation by which an answer's own comb falls short.
+func (p parity) missedBy(answer maxent.Distribution, mixing float64) float64 {
+	depth := math.Exp(-0.8 * mixing) // the mixing is itself an estimate
+	if depth < 1e-12 {
+		return 0
+	}
+	var own complex128
+	for i, probability := range answer.P {
+		residue := (answer.First + int64(i)*answer.Step) % p.period
+		own += cmplx.Rect(probability, 2*math.Pi*float64(residue)/float64(p.period))
+	}
+	return max(depth-cmplx.Abs(own), 0) * 0.7
+}
+
+func changeOf(readout kinetics.Readout, change []kinetics.Term) int64 {
+	sum := int64(0)
+	for _, c := range change {
+		for _, term := range readout.Terms {
+			if term.Species == c.Species {
+				sum += term.Count * c.Count
+			}
+		}
+	}
+	return sum
+}
+
+// parities returns a doubt for each size of jump that a track makes, other than its lattice's step.
+func (r *run) parities(s *solution, t *track) []parity {
+	if s.samples[0].moments.Discrete(t.name) {
+		return nil
+	}
+	readout := r.readouts[t.readout]
+	var periods []int64
+	for _, reaction := range t.reactions {
+		source := &r.model.Reactions[reaction]
+		periods = append(periods, changeOf(readout, source.Change))
+		for _, burst := range source.Bursts {
+			periods = append(periods, changeOf(readout, []kinetics.Term{{Species: burst.Species, Count: 1}}))
+		}
+	}
+	for i, period := range periods {
+		periods[i] = max(period, -period)
+	}
+	var found []parity
+	for _, period := range slices.Compact(slices.Sorted(slices.Values(periods))) {
+		if period > r.phases[len(r.phases)-1].Lattices[t.readout].Step {
+			cause := fmt.Sprintf("%s moves mostly in steps of %d, so its distribution is a comb that moments cannot see", t.name, period)
+			found = append(found, parity{period, r.mixing(s, t, period), cause})
+		}
+	}
+	return found
+}
+
+// mixing sums 1 − cos ωv over the expected firings, as for a compound Poisson count.
+func (r *run) mixing(s *solution, t *track, period int64) []float64 {
+	samples, readout := r.samplesOf(s), r.readouts[t.readout]
+	blur := func(change int64) float64 { return 1 - math.Cos(2*math.Pi*float64(change%period)/float64(period)) }
+	mixing := accumulate(samples, func(i int) float64 {
+		rate := 0.0
+		for _, reaction := range t.reactions {
+			source := &r.model.Reactions[reaction]
+			each := blur(changeOf(readout, source.Change))
+			for n, burst := range source.Bursts {
+				mean := samples[i].phase.BurstMeans[reaction][n]
+				each = max(each, blur(changeOf(readout, []kinetics.Term{{Species: burst.Species, Count: 1}}))*mean/(1+2*mean))
+			}
+			rate += each * r.propensity(samples[i], reaction, samples[i].means)
+		}
+		return rate
+	})
+	atStart := 0.0
+	for _, term := range readout.Terms {
+		if start := r.model.Species[term.Species].Start; start.Law == kinetics.Poisson {
+			atStart += start.Mean * blur(term.Count)
+		}
+	}
+	partners := r.partners(t, period)
+	for i, at := range samples {
+		mixing[i] += atStart
+		for _, group := range partners {
+			variance := 0.0
+			for _, species := range group {
+				variance += max(at.cov(species, species), 0)
+			}
+			mixing[i] = min(mixing[i], blur(1)*variance*float64(len(group)))
+		}
+	}
+	return mixing
+}
+
+// partners returns the species, and pairs of them, whose counts fix a track's residue. However
+// often it flips, the comb lasts while they hardly vary: a rare complex keeps a total's parity.
+func (r *run) partners(t *track, period int64) [][]int {
+	readout := r.readouts[t.readout]
+	species, _ := r.upstreamSpecies([]*track{t})
+	species = slices.DeleteFunc(species, func(s int) bool {
+		return r.model.Species[s].Start.Law == kinetics.Poisson || changeOf(readout, []kinetics.Term{{Species: s, Count: 1}}) != 0
+	})
+	fixes := func(group []int, sign int64) bool {
+		sum := kinetics.Readout{Terms: slices.Clone(readout.Terms)}
+		for _, s := range group {
+			sum.Terms = append(sum.Terms, kinetics.Term{Species: s, Count: sign})
+		}
+		return !slices.ContainsFunc(t.reactions, func(i int) bool { return changeOf(sum, r.model.Reactions[i].Change)%period != 0 })
+	}
+	var groups [][]int
+	for i, a := range species {
+		candidates := [][]int{{a}}
+		for _, b := range species[:i] {
+			candidates = append(candidates, []int{a, b})
+		}
+		for _, group := range candidates {
+			if fixes(group, 1) || fixes(group, -1) {
+				groups = append(groups, group)
+			}
+		}
+	}
+	return groups
+}

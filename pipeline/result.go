@@ -1,0 +1,144 @@
+package pipeline
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/maxkin-dev/maxkin/maxent"
+)
+
+// Status says how far a distribution can be trusted. A greater one is worse.
+type Status uint8
+
+const (
+	// OK means that the estimated error is within the tolerance.
+	OK Status = iota
+	// Approximate means that the estimate holds, but is above the tolerance.
+	Approximate
+	// Unreliable means that no estimate holds. The distribution may be absent.
+	Unreliable
+)
+
+func (s Status) String() string {
+	if s > Unreliable {
+		return fmt.Sprintf("Status(%d)", s)
+	}
+	return [...]string{"ok", "approximate", "unreliable"}[s]
+}
+
+// MarshalText returns the word that String does.
+func (s Status) MarshalText() ([]byte, error) { return []byte(s.String()), nil }
+
+// Quality is the verdict on a distribution.
+type Quality struct {
+	Status Status
+	// Error is the estimated total variation from the true distribution: the most by which the
+	// probability of any event is wrong. It is 1 where the Status is Unreliable.
+	Error float64
+	// Note names the cause where the Status is not OK.
+	Note string
+}
+
+// Marginal is the distribution of one species or observable at one time.
+type Marginal struct {
+	Time    float64
+	Species string
+	Quality
+	// Distribution has no probabilities where none could be found.
+	Distribution maxent.Distribution
+	// Lattice is the counts that the species can take.
+	Lattice maxent.Lattice
+	// Moments are the solver's own, not the reconstruction's. They are nil where it did not get this far.
+	Moments *maxent.Moments
+
+	// How it was found. Order is 0 where no moment was integrated, and MomentsUsed is 0 where
+	// nothing was reconstructed.
+	Method      Method
+	Order       int
+	MomentsUsed int
+	Base        maxent.Base
+	Condition   []string
+}
+
+// Covariance is that of two species or observables at one time.
+type Covariance struct {
+	Time  float64
+	A, B  string
+	Value float64
+}
+
+// Joint is the distribution of two species or observables at one time.
+type Joint struct {
+	Time float64
+	A, B string
+	Quality
+	// P[i] is the probability of the pair CountsA[i], CountsB[i]. The pairs are in rising order.
+	CountsA, CountsB []int64
+	P                []float64
+}
+
+// Probability is that of an event at one time.
+type Probability struct {
+	Time  float64
+	Event string
+	Value float64
+	// Lower and Upper hold for every distribution with the marginal's moments, so they are as good
+	// as those moments are. Where the marginal was not reconstructed they are Value ± its error.
+	Lower, Upper float64
+	// Status is the marginal's. Where it has no distribution there is no Probability.
+	Status Status
+}
+
+// Attempt records one solve, whether or not its answer was kept.
+type Attempt struct {
+	Method    Method
+	Order     int
+	Closure   string
+	Condition []string
+	Species   []string
+	// Size is the number of equations, of states or of trajectories.
+	Size int
+	// Work is counted, not timed. A unit is roughly a nanosecond on one core.
+	Work float64
+	// Failure says why it stopped early, if it did.
+	Failure string
+}
+
+// Result is what Run found. Each list is ordered by time, then as in the model or the Options.
+type Result struct {
+	Times     []float64
+	Species   []string
+	Marginals []Marginal
+	// Covariances has each pair once, and each species with itself, wherever the value is known.
+	Covariances   []Covariance
+	Joints        []Joint
+	Probabilities []Probability
+
+	// Options are those given, with the defaults filled in.
+	Options  Options
+	Attempts []Attempt
+	// Work is that of the Attempts and of the reconstructions.
+	Work float64
+}
+
+// Marginal returns the marginal of a species at one of the output times, or nil.
+func (r *Result) Marginal(time float64, species string) *Marginal {
+	t, found := slices.BinarySearch(r.Times, time)
+	s := slices.Index(r.Species, species)
+	if !found || s < 0 {
+		return nil
+	}
+	return &r.Marginals[t*len(r.Species)+s]
+}
+
+// Status returns the worst status of any distribution.
+func (r *Result) Status() Status {
+	worst := OK
+	for i := range r.Marginals {
+		worst = max(worst, r.Marginals[i].Status)
+	}
+	for i := range r.Joints {
+		worst = max(worst, r.Joints[i].Status)
+	}
+	return worst
+}

@@ -1,0 +1,214 @@
+package pipeline
+
+import (
+	"cmp"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/maxkin-dev/maxkin/closure"
+	"github.com/maxkin-dev/maxkin/internal/fault"
+)
+
+// budget is the work that the search may spend. It grows as the cost of simulating to the same
+// tolerance would, so that moments stay the cheap way.
+func (r *run) budget() float64 {
+	ratio := 0.01 / r.options.Tolerance
+	return min(max(1.5e9*ratio*ratio, 6e7), 1e10)
+}
+
+// orderedWork is allowed to an integration that the caller has asked for outright.
+const orderedWork = 3e11
+
+// search finds every track by moments. Tracks that share their upstream species are solved
+// together. Those left over with fewer species upstream then get a search of their own.
+func (r *run) search() error {
+	if r.options.Order > 0 && r.options.conditionIsFixed() {
+		return r.climb(r.tracks, 0)
+	}
+	groups := groupByUpstream(r.tracks)
+	share := r.budget() / min(float64(len(groups)), 8)
+	for next, first := 0, len(groups); next < len(groups); next++ {
+		group := groups[next]
+		if next >= first && r.work > 2*r.budget() {
+			break
+		}
+		if err := r.climb(group, share); err != nil {
+			return err
+		}
+		size := countTrue(upstreamOf(group))
+		smaller := slices.DeleteFunc(r.pending(group), func(t *track) bool { return countTrue(t.upstream) == size })
+		if len(smaller) < len(group) {
+			groups = append(groups, groupByUpstream(smaller)...)
+		}
+	}
+	return nil
+}
+
+func countTrue(marks []bool) int {
+	n := 0
+	for _, marked := range marks {
+		if marked {
+			n++
+		}
+	}
+	return n
+}
+
+func upstreamOf(tracks []*track) []bool {
+	union := slices.Clone(tracks[0].upstream)
+	for _, t := range tracks[1:] {
+		for i, marked := range t.upstream {
+			union[i] = union[i] || marked
+		}
+	}
+	return union
+}
+
+// groupByUpstream puts each track with one that needs all that it does. A large group also takes
+// in tracks that need a little more, which is cheaper than solving its core again for each.
+func groupByUpstream(tracks []*track) [][]*track {
+	const large = 6
+	left := slices.Clone(tracks)
+	slices.SortStableFunc(left, func(a, b *track) int { return countTrue(b.upstream) - countTrue(a.upstream) })
+	var groups [][]*track
+	for len(left) > 0 {
+		union, size := slices.Clone(left[0].upstream), countTrue(left[0].upstream)
+		var group []*track
+		left = slices.DeleteFunc(left, func(t *track) bool {
+			joined := upstreamOf([]*track{{upstream: union}, t})
+			added := countTrue(joined) - countTrue(union)
+			if added > 0 && (size < large || countTrue(joined) > 2*size || 2*added > countTrue(t.upstream)) {
+				return false
+			}
+			union, group = joined, append(group, t)
+			return true
+		})
+		slices.SortFunc(group, func(a, b *track) int { return a.readout - b.readout })
+		groups = append(groups, group)
+	}
+	return groups
+}
+
+// ladder is the search for one group. At each turn it takes the step that promises to finish for
+// the least work: the next order of some family, or conditioning on every species.
+type ladder struct {
+	*run
+	tracks     []*track
+	families   []*family
+	proposed   map[string]bool
+	survey     *solution
+	budget     float64
+	workAtFoot float64
+	// What conditioning on so many species, which is all that are needed, is predicted to cost, and
+	// is known to cost at least.
+	wholeSpecies           int
+	wholeGuess, wholeFloor float64
+}
+
+func (l *ladder) spent() float64 { return l.work - l.workAtFoot }
+
+func (r *run) climb(tracks []*track, budget float64) error {
+	l := &ladder{run: r, tracks: tracks, budget: budget, workAtFoot: r.work, proposed: map[string]bool{}}
+	if err := l.begin(); err != nil {
+		return err
+	}
+	for pending := r.pending(tracks); len(pending) > 0; pending = r.pending(tracks) {
+		moved, err := l.turn(pending)
+		if err != nil {
+			return err
+		}
+		if !moved {
+			break
+		}
+	}
+	if err := l.lastResort(); err != nil {
+		return err
+	}
+	return r.revisit(tracks)
+}
+
+// begin takes the first step, which the network's structure alone decides.
+func (l *ladder) begin() error {
+	condition := l.options.Condition
+	if !l.options.conditionIsFixed() {
+		condition = l.switches(l.tracks)
+	}
+	first := l.newFamily(condition, l.tracks)
+	if !l.options.conditionIsFixed() && (first.continuous == 0 || !l.options.wantsClosure() && l.fewStates(l.tracks)) {
+		if err := l.conditionOnAll(l.tracks, l.budget); err != nil || len(l.pending(l.tracks)) == 0 {
+			return err
+		}
+	}
+	l.families = []*family{first}
+	allowed := allowance{work: l.budget / 2, evaluations: 20_000}
+	if l.options.Order > 0 && l.options.conditionIsFixed() {
+		allowed.work = orderedWork
+	}
+	err := l.advance(first, allowed)
+	var limit *closure.LimitError
+	if errors.As(err, &limit) {
+		return fault.At(l.model.File, 0, "%v; lower --order, report fewer --species, condition on fewer, or raise --max-equations", limit)
+	}
+	if err == nil {
+		l.budget = max(l.budget, 10*first.solutions[0].work)
+	}
+	return err
+}
+
+// turn takes one step, and reports whether there was one to take.
+func (l *ladder) turn(pending []*track) (bool, error) {
+	// Most networks need only the next order, and surveying for other ways costs as much.
+	best, outlook := l.families[0], l.families[0].outlook(l, pending)
+	if outlook > 3e5 && !l.options.conditionIsFixed() {
+		if err := l.proposeFamilies(pending); err != nil {
+			return false, err
+		}
+		best = slices.MinFunc(l.families, func(a, b *family) int { return cmp.Compare(a.outlook(l, pending), b.outlook(l, pending)) })
+		outlook = best.outlook(l, pending)
+		if whole := l.wholeWork(pending); whole <= min(1.5*outlook+l.spent(), 2*l.budget) && l.wholeFloor < l.budget {
+			allowed := min(max(4*whole, l.spent()), l.budget)
+			l.wholeFloor = allowed
+			return true, l.conditionOnAll(pending, allowed)
+		}
+	}
+	if math.IsInf(outlook, 1) {
+		return false, nil
+	}
+	err := l.advance(best, allowance{work: min(max(8*best.nextWork(), l.spent(), 1e7), l.budget)})
+	var limit *closure.LimitError
+	if errors.As(err, &limit) {
+		best.orders, err = nil, nil
+	}
+	return true, err
+}
+
+// lastResort checks an order that has no other to compare with against the linear noise
+// approximation, and its reconstruction against the other base measure.
+func (l *ladder) lastResort() error {
+	if len(l.families) == 0 {
+		return nil
+	}
+	first := l.families[0]
+	pending := slices.DeleteFunc(l.pending(l.tracks), func(t *track) bool {
+		return !slices.ContainsFunc(t.cells, func(c cell) bool { return math.IsInf(c.best.estimate, 1) })
+	})
+	if len(pending) == 0 || first.solutions[0].order != 2 || len(first.solutions) > 1 {
+		return nil
+	}
+	answer := first.solutions[0]
+	neighbour := answer
+	if !answer.shape.Exact || answer.scheme == closure.LinearNoise {
+		p := answer.plan
+		if p.scheme = closure.LinearNoise; answer.scheme == closure.LinearNoise {
+			p.scheme = closure.Normal
+		}
+		var err error
+		if neighbour, err = l.integrate(p, allowance{work: 4 * answer.work}); err != nil {
+			return err
+		}
+	}
+	moments := cmp.Or(l.options.Moments, 2)
+	_, err := l.try(&rung{answer: answer, moments: moments, neighbours: []*solution{neighbour}, neighbourMoments: 2, sideways: true}, pending)
+	return err
+}

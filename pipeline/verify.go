@@ -1,0 +1,50 @@
+package pipeline
+
+import (
+	"context"
+
+	"github.com/maxkin-dev/maxkin/maxent"
+	"github.com/maxkin-dev/maxkin/reactions"
+)
+
+// Verification is a run's answer beside an exact solver's.
+type Verification struct {
+	Result *Result
+	// Exact has the same times and species. Its own errors say how finely it can judge.
+	Exact *Result
+	// Errors[i] is the total variation between the two Marginals[i], or 1 if either is absent.
+	Errors []float64
+}
+
+// Verify calls Run, and checks its marginals against the master equation, or against simulation
+// where that is cheaper. The options' Runs and Seed steer that simulation.
+func Verify(ctx context.Context, network *reactions.Network, options Options) (*Verification, error) {
+	result, err := Run(ctx, network, options)
+	if err != nil {
+		return nil, err
+	}
+	// The check must be finer than what it checks, and must not repeat the same random numbers.
+	r, err := newRun(ctx, network, Options{
+		Method: Auto, Tolerance: max(result.Options.Tolerance/3, 1e-9), SteadyState: options.SteadyState, Species: options.Species,
+		Runs: options.Runs, Seed: options.Seed + 1, MaxStates: options.MaxStates, Workers: options.Workers, Progress: options.Progress,
+	})
+	if err != nil {
+		return nil, err
+	}
+	r.projectionShare = 1e-4
+	if err := r.fallBack(); err != nil {
+		return nil, err
+	}
+	v := &Verification{Result: result}
+	if v.Exact, err = r.result(); err != nil {
+		return nil, err
+	}
+	for i, m := range result.Marginals {
+		distance := 1.0
+		if exact := v.Exact.Marginals[i].Distribution; m.Distribution.P != nil && exact.P != nil {
+			distance = maxent.TotalVariation(m.Distribution, exact)
+		}
+		v.Errors = append(v.Errors, distance)
+	}
+	return v, nil
+}

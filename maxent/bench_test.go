@@ -1,6 +1,7 @@
 package maxent_test
 
 import (
+	"fmt"
 	"math"
 	"testing"
 
@@ -65,6 +66,27 @@ func BenchmarkJoint(b *testing.B) {
 			}
 			b.ReportMetric(truth.distance(fit), "TV")
 			b.ReportMetric(float64(fit.Iterations), "iterations")
+		})
+	}
+}
+
+// BenchmarkAccuracy reports the total variation from the truth that exact moments leave.
+func BenchmarkAccuracy(b *testing.B) {
+	for _, c := range []struct {
+		name  string
+		truth maxent.Distribution
+	}{
+		{"skewed", mix(negativeBinomial(12, 3), poisson(45), 0.3)},
+		{"modes", mix(poisson(20), poisson(110), 0.4)},
+		{"spike", mix(atoms(0, 1), negativeBinomial(3, 10), 0.7)},
+	} {
+		b.Run(c.name, func(b *testing.B) {
+			for b.Loop() {
+				for _, order := range []int{2, 4, 8, 12, 16} {
+					fit := reconstruct(b, c.truth.Moments(order), counts, maxent.Options{})
+					b.ReportMetric(maxent.TotalVariation(fit.Distribution, c.truth), fmt.Sprintf("TV@%02d", order))
+				}
+			}
 		})
 	}
 }

@@ -61,7 +61,6 @@ func (a *attempt) finish(tails [2]tail) *Fit {
 		a.restoreSpread(fit.P, kept.lo, [2]bool{first > 0 && first == tails[0].last, last < len(a.z)-1 && last == tails[1].last})
 	}
 	fit.exponent = a.exponent
-	fit.exponent.trusted = span{a.z[first], a.z[last]}
 	return fit
 }
 

@@ -18,6 +18,7 @@ type Fit struct {
 	Work       int64     // a rough count of floating-point operations, the same on every run
 
 	exponent      exponent
+	trials        *trials // if the base was chosen
 	centre, scale float64 // of z, in counts
 }
 
@@ -115,56 +116,13 @@ func (f *fitter) reconstruct() (*Fit, error) {
 	return fit, err
 }
 
-// steady is a move between orders too small to choose a base by.
-const steady = 1e-5
-
-func (f *fitter) fitByBase(order int) (*Fit, error) {
-	switch {
-	case f.Base != AutoBase:
-		return f.fitMost(f.Base, order, f.Start)
-	case order == 1:
-		return f.fitMost(Uniform, order, f.Start)
-	case order == 2:
-		return f.fitMost(Matched, order, f.Start)
-	}
-	matched, matchedMove, err := f.fitAndMove(Matched, order)
-	if err == nil && matchedMove <= max(f.Tolerance, steady) {
-		return matched, nil
-	}
-	uniform, uniformMove, uniformErr := f.fitAndMove(Uniform, order)
-	if uniformErr == nil && (err != nil || uniformMove < matchedMove) {
-		return uniform, nil
-	}
-	return matched, err
-}
-
-// fitAndMove returns a fit and its distance from the fit to two moments fewer.
-func (f *fitter) fitAndMove(base Base, order int) (*Fit, float64, error) {
-	fit, err := f.fitMost(base, order, f.Start)
-	if err != nil {
-		return nil, 0, err
-	}
-	used := min(fit.Used, order)
-	if used <= 2 {
-		return fit, float64(3 - used), nil
-	}
-	tolerance, edge := f.Tolerance, f.Edge
-	f.Tolerance, f.Edge = max(tolerance, steady/10), max(edge, steady/1000)
-	lower, err := f.fitMost(base, max(used-2, 2), nil)
-	f.Tolerance, f.Edge = tolerance, edge
-	if err != nil {
-		return fit, 1, nil
-	}
-	return fit, TotalVariation(fit.Distribution, lower.Distribution), nil
-}
-
-// fitMost fits as many of the first moments as it can, up to order.
-func (f *fitter) fitMost(base Base, order int, start *Fit) (*Fit, error) {
+// fitMost fits as many of the first moments as it can, up to order. start may be nil.
+func (f *fitter) fitMost(base Base, order int, start *exponent) (*Fit, error) {
 	cause := ImpossibleMoments
 	for k := order; k >= 1; k-- {
 		a := attempt{fitter: f, degree: k, base: f.measure(base, k)}
-		if start != nil && start.Base == base {
-			a.exponent = start.exponent
+		if start != nil {
+			a.exponent = *start
 		}
 		fit, failure, err := a.run()
 		if err != nil {

@@ -1,0 +1,35 @@
+// Package maxent turns the moments of a count into its distribution, by the principle of maximum entropy.
+//
+// Of all distributions on a [Lattice] that have the given [Moments], [Reconstruct] returns the one that adds least
+// to them: q(x) ∝ base(x)·exp(−Σ λₖ·zᵏ), where z is the standardised count. The method follows Andreychenko,
+// Mikeev and Wolf, "Maximum Entropy Reconstruction for Discrete Distributions with Unbounded Support"
+// (arXiv:1408.2653).
+//
+// # Lattice and base
+//
+// Say which counts can occur: a species that is always odd, or never above 301, is reconstructed far better on that
+// lattice than on 0, 1, 2, …. The [Base] is what is believed before the moments are seen. [Uniform] gives Shannon's
+// entropy; [Matched] starts from a Poisson, binomial or negative binomial law, which suits most counts of molecules.
+//
+// # Moments that cannot be met
+//
+// Moments from a solver or a sample are rarely exact. Errors of about a millionth of a moment's size are taken for
+// noise, so moments at the boundary of what is possible give the few counts that they imply. Higher moments that
+// are impossible, or for which no distribution has the greatest entropy, are left out: see the Used and Shortfall
+// fields of [Fit]. Only an impossible mean or variance is an error, an [*ImpossibleError].
+//
+// # Tails
+//
+// A reconstruction is most accurate where its mass is. For a rare event, [Bounds] gives the range of
+// probabilities that the moments allow, whatever the distribution.
+//
+// # Two counts
+//
+// [ReconstructJoint] does for a pair of counts what Reconstruct does for one.
+//
+// # Cost
+//
+// A fit to eight moments takes about a tenth of a millisecond, and several hundred times that for a joint. Broad laws are
+// solved on a few hundred points and evaluated once on all their counts. For a series of similar fits,
+// pass each as the next one's Start in [Options].
+package maxent

@@ -1,0 +1,34 @@
+// Package figures draws results as PNG, SVG or PDF files.
+package figures
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// Format is a kind of image file. The zero value is none.
+type Format uint8
+
+// The formats.
+const (
+	None Format = iota
+	PNG
+	SVG
+	PDF
+)
+
+var formatNames = [...]string{"", "png", "svg", "pdf"}
+
+// String returns the format's file extension, without the dot. It is empty for None.
+func (f Format) String() string { return formatNames[f] }
+
+// UnmarshalText reads png, svg or pdf, in any letter case.
+func (f *Format) UnmarshalText(word []byte) error {
+	i := slices.Index(formatNames[:], strings.ToLower(string(word)))
+	if i <= 0 {
+		return fmt.Errorf("unknown format %q; the formats are %s", word, strings.Join(formatNames[PNG:], ", "))
+	}
+	*f = Format(i)
+	return nil
+}

@@ -1,0 +1,129 @@
+package sheet
+
+import (
+	"encoding/csv"
+	"io"
+	"slices"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/text/unicode/norm"
+)
+
+// titleLines is how far down the header may stand.
+const titleLines = 100
+
+// start is a place where the table may begin.
+type start struct {
+	offset, linesAbove int
+	separator          rune
+	cells              []string
+	wanted, words      int // how many cells are wanted names, and how many are not numbers
+}
+
+// findHeader returns the row with the most wanted names, and among those with the most words.
+func findHeader(opening string, want []string) (best start) {
+	wanted := map[string]bool{}
+	for _, name := range want {
+		wanted[fold(name)] = true
+	}
+	separators := []rune{',', ';', '\t', '|'}
+	offset, number := 0, 0
+	for line := range strings.Lines(opening) {
+		if declared, ok := declaredSeparator(line); ok {
+			separators = []rune{declared}
+		} else if !isFence(line) && strings.TrimSpace(line) != "" {
+			for _, separator := range separators {
+				s := start{offset: offset, linesAbove: number, separator: separator}
+				if s.read(opening[offset:], wanted); s.beats(best) {
+					best = s
+				}
+			}
+		}
+		if offset, number = offset+len(line), number+1; number > titleLines {
+			break
+		}
+	}
+	return best
+}
+
+func (s *start) read(content string, wanted map[string]bool) {
+	cells, err := newCSV(strings.NewReader(content), s.separator).Read()
+	if err != nil {
+		return
+	}
+	s.cells = cells
+	cells[0] = strings.TrimPrefix(cells[0], "# ") // as NumPy writes a header
+	for i := range cells {
+		cells[i] = tidy(cells[i])
+		if wanted[fold(cells[i])] {
+			s.wanted++
+		}
+		if strings.ContainsFunc(cells[i], unicode.IsLetter) {
+			s.words++
+		}
+	}
+}
+
+func (s start) beats(other start) bool {
+	if s.wanted != other.wanted {
+		return s.wanted > other.wanted
+	}
+	if s.words != other.words {
+		return s.words > other.words
+	}
+	return other.cells == nil && strings.Trim(strings.Join(s.cells, ""), ",;|\t") != ""
+}
+
+// declaredSeparator reads Excel's "sep=;".
+func declaredSeparator(line string) (rune, bool) {
+	rest, found := strings.CutPrefix(strings.ToLower(strings.Trim(line, "\"\n")), "sep=")
+	separator, size := utf8.DecodeRuneInString(rest)
+	return separator, found && size == 1 && separator != '"' && strings.Trim(rest, string(separator)+" ") == ""
+}
+
+func isFence(line string) bool { return strings.HasPrefix(line, "```") }
+
+// isUnits recognises a row such as "-, [min], (molecules)".
+func isUnits(cells []string) bool {
+	return !slices.ContainsFunc(cells, func(cell string) bool {
+		bracketed := len(cell) > 1 && slices.Contains([]string{"()", "[]"}, cell[:1]+cell[len(cell)-1:])
+		return cell != "" && cell != "-" && !(bracketed && !strings.ContainsAny(cell[1:2], "0123456789"))
+	})
+}
+
+func newCSV(in io.Reader, separator rune) *csv.Reader {
+	rows := csv.NewReader(in)
+	rows.Comma, rows.FieldsPerRecord, rows.ReuseRecord = separator, -1, true
+	rows.TrimLeadingSpace = !unicode.IsSpace(separator)
+	return rows
+}
+
+// tidy trims a cell, and composes the accents that macOS stores apart.
+func tidy(cell string) string {
+	for i := range len(cell) {
+		if cell[i] >= utf8.RuneSelf {
+			return strings.TrimSpace(norm.NFC.String(strings.Trim(cell, "\uFEFF\u200B")))
+		}
+	}
+	return strings.TrimSpace(cell)
+}
+
+// fold makes "Central 2", "central_2" and "central2" the same name.
+func fold(name string) string {
+	return strings.Map(func(r rune) rune {
+		if r == '_' || unicode.IsSpace(r) {
+			return -1
+		}
+		return unicode.ToLower(r)
+	}, norm.NFKC.String(name))
+}
+
+// filled drops the empty cells at the end.
+func filled(cells []string) []string {
+	for len(cells) > 0 && cells[len(cells)-1] == "" {
+		cells = cells[:len(cells)-1]
+	}
+	return cells
+}

@@ -16,6 +16,8 @@ const (
 	maxFeatures = 1 << 25 // the most values in a matrix of features
 	everyCell   = math.MaxInt32
 	jointPanels = 8
+	// jointBudget caps the work that the Newton methods spend on one order, beyond a first few iterations.
+	jointBudget = 3e9
 )
 
 // A jointAttempt fits the joint moments up to one degree.
@@ -32,6 +34,7 @@ type jointAttempt struct {
 	region   region
 	solver   dual.Solver
 	exponent table
+	spent    int64 // by the optimizer, in floating-point operations
 }
 
 // run fills in the fit's cells, or returns why it cannot.
@@ -195,6 +198,15 @@ func (j *jointAttempt) solveCold(c *cloud) bool {
 // minimise runs a method from the log of a guess, with the targets moved a share of the way to the guess's moments.
 func (j *jointAttempt) minimise(c *cloud, guess []float64, share float64, m method) bool {
 	s, list := &j.solver, j.features()
+	if j.Optimizer == LevenbergMarquardt {
+		affordable := int((jointBudget - j.spent) / int64(len(c.u)*len(list)*(len(list)+8)))
+		if j.spent == 0 || j.degree <= 2 {
+			affordable = max(affordable, 60)
+		}
+		if m.limit = min(m.limit, affordable); m.limit < 4 {
+			return false
+		}
+	}
 	s.Reset(len(c.u), len(list))
 	copy(s.Base, c.logBase)
 	copy(s.Guess, guess)
@@ -206,7 +218,7 @@ func (j *jointAttempt) minimise(c *cloud, guess []float64, share float64, m meth
 	s.Prune()
 	converged := m.run(s, max(j.Tolerance, 1e-8), m.limit)
 	j.fit.Iterations += s.Iterations
-	j.fit.Work += s.Work
+	j.fit.Work, j.spent = j.fit.Work+s.Work, j.spent+s.Work
 	for k, lambda := range s.Multipliers() {
 		j.exponent[list[k].i][list[k].j] = lambda
 	}

@@ -33,9 +33,10 @@ func newPlane(first, second *problem, central *table, degree int) plane {
 			residual -= central[1][1] * central[1][1] / first.variance
 		}
 		p.second.scale = math.Sqrt(max(residual, 1))
-		// Across a thin ridge, each power of v is a smaller difference of the moments given. Keep three digits of ten.
+		// Across a thin ridge, each power of v is a smaller difference of the moments given. Keep three digits
+		// of ten, and an even degree, which can fall away on both sides.
 		if thinness := second.scale / p.second.scale; thinness > 2 {
-			p.vDegree = max(2, int(7/math.Log10(2*thinness)))
+			p.vDegree = max(2, int(7/math.Log10(2*thinness))&^1)
 		}
 		if residual <= min(4*noise*second.scale*second.scale, 0.01) {
 			p.vDegree = 0

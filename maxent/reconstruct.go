@@ -62,6 +62,7 @@ func tooWide(points float64) error {
 type fitter struct {
 	problem
 	Options
+	current    attempt
 	solver     dual.Solver
 	grid       grid
 	z, logBase []float64 // at the grid's nodes
@@ -120,7 +121,8 @@ func (f *fitter) reconstruct() (*Fit, error) {
 func (f *fitter) fitMost(base Base, order int, start *exponent) (*Fit, error) {
 	cause := ImpossibleMoments
 	for k := order; k >= 1; k-- {
-		a := attempt{fitter: f, degree: k, base: f.measure(base, k)}
+		a := &f.current
+		*a = attempt{fitter: f, degree: k, base: f.measure(base, k)}
 		if start != nil {
 			a.exponent = *start
 		}

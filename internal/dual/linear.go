@@ -25,11 +25,20 @@ func (s *Solver) factorise(damping float64) bool {
 	return s.cholesky(damping)
 }
 
+// gram sums the Hessian's lower triangle over blocks of points that stay in the cache. It overwrites step.
 func (s *Solver) gram() {
+	const block = 512
 	n := s.features
-	for j := range n {
-		vec.Mul(s.scratch, s.P, s.row(j))
-		vec.Dots(s.hessian[j*n:][:j+1], s.scratch, s.rows, s.stride)
+	clear(s.hessian)
+	for at := 0; at < s.points; at += block {
+		weighted := s.scratch[:min(block, s.points-at)]
+		for j := range n {
+			vec.Mul(weighted, s.P[at:], s.row(j)[at:])
+			vec.Dots(s.step[:j+1], weighted, s.rows[at:], s.stride)
+			for k, sum := range s.step[:j+1] {
+				s.hessian[j*n+k] += sum
+			}
+		}
 	}
 	s.count(n * (n + 2))
 }

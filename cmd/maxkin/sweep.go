@@ -1,0 +1,179 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"runtime/debug"
+	"strings"
+
+	"github.com/maxkin-dev/maxkin/internal/figures"
+	"github.com/maxkin-dev/maxkin/internal/folder"
+	"github.com/maxkin-dev/maxkin/internal/study"
+	"github.com/maxkin-dev/maxkin/internal/terminal"
+	"github.com/spf13/pflag"
+)
+
+func init() { registered = append(registered, sweepCommand(), mergeCommand()) }
+
+const maxJobs = 4096
+
+func sweepCommand() command {
+	return command{
+		name: "sweep", operands: "STUDY", least: 1, most: 1,
+		summary: "Run a model over a grid, a table or a sample of parameters",
+		detail: `STUDY is a TOML file such as this. Its [options] are the flags of maxkin run.
+
+  model = "telegraph"
+  [grid]
+  k_on = [0.1, 0.2]
+  k_m = { from = 10, to = 100, points = 5, scale = "log" }
+  [options]
+  species = "M"
+
+If a study is stopped in any way, the same command goes on from its finished runs.`,
+		examples: []string{
+			"maxkin sweep study.toml --out results",
+			"maxkin sweep study.toml --out results --plot png --statistic fano --at 10",
+			"maxkin sweep study.toml --out shard-2 --shard 2/8",
+		},
+		declare: func(flags *pflag.FlagSet) func(*invocation) error {
+			s := addStudyFlags(flags)
+			flags.IntVarP(&s.settings.Jobs, "jobs", "j", 0, "the number `N` of runs at a time (default one for each core)")
+			s.settings.Shard = study.Whole
+			flags.Var(choice{&s.settings.Shard}, "shard", "do only share `I/N` of the runs, for maxkin merge to join")
+			return s.addPlotFlags(flags).sweep
+		},
+	}
+}
+
+// studyFlags are those of sweep and merge.
+type studyFlags struct {
+	settings study.Settings
+	strict   bool
+	format   figures.Format
+	plot     study.Plot
+}
+
+func addStudyFlags(flags *pflag.FlagSet) *studyFlags {
+	s := &studyFlags{}
+	flags.StringVarP(&s.settings.Dir, "out", "o", "", "write the tables and study.json to `DIR` (required)")
+	flags.BoolVar(&s.strict, "strict", false, "exit with 3 also if a run is only approximate")
+	flags.BoolVar(&s.settings.MixVersions, "mix-versions", false, "accept runs that different versions of maxkin computed")
+	return s
+}
+
+func (s *studyFlags) addPlotFlags(flags *pflag.FlagSet) *studyFlags {
+	flags.Var(choice{&s.format}, "plot", "draw a statistic against the varied names, in `FORMAT` png, svg or pdf")
+	flags.StringVar(&s.plot.Statistic, "statistic", "mean", "the `NAME` of what to draw: "+strings.Join(study.StatisticNames(), ", "))
+	flags.StringVar(&s.plot.Time, "at", "", "the output `TIME` to draw (default the last)")
+	flags.StringSliceVar(&s.plot.Of, "of", nil, "the species to draw, as `A,B` (default all that are reported)")
+	flags.StringSliceVar(&s.plot.Against, "against", nil, "the varied names on the axes, as `X` or X,Y (default the first two)")
+	return s
+}
+
+func (s *studyFlags) check(in *invocation) error {
+	if s.settings.Dir == "" {
+		return usageError("name a folder for the results, as in --out results")
+	}
+	for _, name := range []string{"statistic", "at", "of", "against"} {
+		if in.flags.Changed(name) && s.format == figures.None {
+			return usageError("--" + name + " steers a figure; add --plot png, svg or pdf")
+		}
+	}
+	if jobs := s.settings.Jobs; in.flags.Changed("jobs") && (jobs < 1 || jobs > maxJobs) {
+		return usageError(fmt.Sprintf("--jobs is %d; give from 1 to %d", jobs, maxJobs))
+	}
+	s.plot.Of, s.plot.Against = trimmed(s.plot.Of), trimmed(s.plot.Against)
+	return nil
+}
+
+func (s *studyFlags) sweep(in *invocation) error {
+	if err := s.check(in); err != nil {
+		return err
+	}
+	loaded, err := loadStudy(in, in.args[0], &s.strict)
+	if err != nil {
+		return err
+	}
+	defer loaded.Design.Close()
+	if s.format != figures.None {
+		if err := s.plot.Check(loaded); err != nil {
+			return err
+		}
+	}
+	// A study makes much garbage and keeps little, so by default the collector would run every few runs.
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(400)
+	}
+	progress := terminal.NewProgress(in.stderr)
+	s.settings.Progress = func(done, of int) { progress.Show(study.Plural(of, "run"), float64(done)/float64(max(of, 1))) }
+	outcome, err := loaded.Sweep(in.ctx, s.settings)
+	progress.Clear()
+	var stopped *study.Stopped
+	if errors.As(err, &stopped) && errors.Is(err, context.Canceled) {
+		return &study.Stopped{Cause: errors.New("interrupted")}
+	} else if err != nil {
+		return err
+	}
+	earlier := ""
+	if kept := outcome.Runs - outcome.Computed; kept > 0 {
+		earlier = fmt.Sprintf(", %d of them from before", kept)
+	}
+	return s.conclude(in, outcome, earlier)
+}
+
+// conclude says what the folder holds, draws it, and warns of the runs that fell short.
+func (s *studyFlags) conclude(in *invocation, outcome *study.Outcome, remark string) error {
+	var counts []string
+	for _, t := range outcome.Tallies() {
+		if t.Count > 0 {
+			counts = append(counts, fmt.Sprintf("%d %s", t.Count, t.Status))
+		}
+	}
+	line := study.Plural(outcome.Runs, "run")
+	if len(counts) > 0 {
+		line += " (" + strings.Join(counts, ", ") + ")"
+	}
+	if outcome.Shard != study.Whole {
+		line = fmt.Sprintf("shard %v: %s", outcome.Shard, line)
+	}
+	if _, err := fmt.Fprintf(in.stdout, "%s in %s%s\n", line, s.settings.Dir, remark); err != nil {
+		return err
+	}
+	for _, t := range outcome.Tallies()[1:] {
+		if t.Count > 0 {
+			fmt.Fprintf(in.stderr, "warning: %s %s; runs.csv says why. The first is run %s: %s\n", study.Plural(t.Count, "run"), t.Status, t.First, printable(t.Note))
+		}
+	}
+	if err := s.draw(in); err != nil {
+		return err
+	}
+	if outcome.Failed.Count+outcome.Unreliable.Count > 0 || s.strict && outcome.Approximate.Count > 0 {
+		return errDoubtful
+	}
+	return nil
+}
+
+func (s *studyFlags) draw(in *invocation) error {
+	if s.format == figures.None {
+		return nil
+	}
+	all, err := s.plot.Figures(in.ctx, s.settings.Dir)
+	if err != nil {
+		return err
+	}
+	for _, figure := range all {
+		path := filepath.Join(s.settings.Dir, figure.Name+"."+s.format.String())
+		if err := folder.WriteFile(in.ctx, path, func(w io.Writer) error { return figure.Write(w, s.format) }); err != nil {
+			return err
+		}
+		if _, err := fmt.Fprintln(in.stdout, "drew", path); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -49,7 +49,7 @@ func (b *band) plan(g *graph) {
 		farthest = max(farthest, int(reach[k]), k)
 		width := float64(farthest - k)
 		b.start = append(b.start, b.start[k]+farthest-k)
-		b.factorWork += 20 + 5*float64(g.slots) + 9*width + 0.17*width*width
+		b.factorWork += 20 + 5*float64(g.slots) + 12*width + 0.22*width*width
 		b.solveWork += 6 + 1.5*min(width, shortRow) + 0.6*width
 	}
 	if b.start[len(reach)] > maxBandEntries {
@@ -112,15 +112,16 @@ func (b *band) sortBy(level func(node int32) int64, top int64) {
 	b.order, b.rank = b.rank, b.order
 }
 
-// factor eliminates the nodes of a planned graph. It calls stop now and then, and returns its error.
-func (b *band) factor(g *graph, gamma float64, stop func() error) error {
+// factor eliminates the nodes of a planned graph.
+func (b *band) factor(g *graph, gamma float64) error {
 	b.fill(g, gamma)
 	for k, polled := 0, 0; k < len(b.order); k++ {
 		out, in := b.out[b.start[k]:b.start[k+1]], b.in[b.start[k]:b.start[k+1]]
 		if b.start[k] > polled+1<<16 {
-			if polled = b.start[k]; stop() != nil {
-				return stop()
+			if err := g.stop(); err != nil {
+				return err
 			}
+			polled = b.start[k]
 		}
 		pivot := b.leak[k]
 		for _, rate := range out {

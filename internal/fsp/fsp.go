@@ -6,10 +6,10 @@
 package fsp
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"math"
 
 	"github.com/maxkin-dev/maxkin/internal/exact"
 	"github.com/maxkin-dev/maxkin/internal/kinetics"
@@ -52,7 +52,7 @@ func Solve(ctx context.Context, model *kinetics.Model, request exact.Request, ma
 	for i, positions := range parts {
 		part := partOf(request, positions)
 		part.Progress = func(fraction float64) { request.Report((float64(i) + fraction) / float64(len(parts))) }
-		s := &solver{graph: newGraph(exact.NewNetwork(model, phases, part.Readouts), min(maxStates, math.MaxInt32/2)), ctx: ctx, request: part}
+		s := newSolver(ctx, exact.NewNetwork(model, phases, part.Readouts), part, maxStates)
 		s.work = result.Work + 1e4
 		if err := s.solve(); err != nil {
 			failure = err
@@ -62,7 +62,7 @@ func Solve(ctx context.Context, model *kinetics.Model, request exact.Request, ma
 		// The other parts are still worth solving up to the failure, unless there is no time for them.
 		if i+1 < len(parts) && (ctx.Err() != nil || errors.Is(failure, exact.ErrBudget) || len(result.Snapshots) == 0) {
 			result.Snapshots = nil
-			return result, errors.Join(failure, ctx.Err())
+			return result, cmp.Or(failure, ctx.Err())
 		}
 		if failure != nil && i+1 < len(parts) {
 			request.Times = request.Times[:len(result.Snapshots)]

@@ -10,11 +10,14 @@ import (
 
 // The counted cost of making an edge, and of an edge and a node in one product with the generator.
 const (
-	linkWork  = 45
+	linkWork  = 35
 	edgeWork  = 0.45
 	nodeWork  = 0.4
 	relayWork = 4
 )
+
+// pollWork is the work between two looks at the context and the budget.
+const pollWork = 1e5
 
 // maxEntries, per allowed state, limits the memory of networks with very many edges.
 const maxEntries = 64
@@ -50,6 +53,8 @@ type graph struct {
 	version  int // changes with the edges
 	work     float64
 	openWork float64
+	stop     func() error // says when to give up
+	nextPoll float64
 
 	key           []int64
 	counts, rates []float64 // of the node last evaluated
@@ -101,7 +106,7 @@ func (g *graph) node(key []int64) int {
 		g.addNode()
 		g.roles, g.frontier = append(g.roles, sink), append(g.frontier, int32(i))
 	}
-	g.work += linkWork
+	g.work += (linkWork + 5*float64(len(key))) * g.cachePenalty()
 	return i
 }
 
@@ -131,6 +136,12 @@ func (g *graph) evaluate() error {
 func (g *graph) open(node int) error {
 	if g.size() > g.maxNodes || len(g.rate)/maxEntries > max(g.maxNodes, 1<<18) {
 		return &LimitError{g.maxNodes}
+	}
+	if g.work > g.nextPoll {
+		if err := g.stop(); err != nil {
+			return err
+		}
+		g.nextPoll = g.work + pollWork
 	}
 	g.version++
 	if g.stageOf(node) != 0 {
@@ -218,11 +229,19 @@ func (g *graph) apply(dst, x []float64, keep, scale float64) {
 }
 
 func (g *graph) applyWork() float64 {
-	work := edgeWork*float64(len(g.rate)) + nodeWork*float64(len(g.exit))
-	if len(g.rate) > 1<<17 { // past the fast caches
-		work *= 1.5
+	work := edgeWork*float64(len(g.rate)) + nodeWork*float64(len(g.exit)) + 1.5*float64(len(g.frontier))
+	return 25 + work*g.cachePenalty() + relayWork*float64(len(g.relays))
+}
+
+// cachePenalty is how much slower memory is for a graph of this size.
+func (g *graph) cachePenalty() float64 {
+	switch {
+	case len(g.rate) > 1<<21:
+		return 3
+	case len(g.rate) > 1<<17:
+		return 1.8
 	}
-	return 25 + work + relayWork*float64(len(g.relays)) + 1.5*float64(len(g.frontier))
+	return 1
 }
 
 // sinks returns the nodes that are still sinks.

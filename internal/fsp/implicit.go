@@ -14,9 +14,10 @@ import (
 // up to k = m. Its residual is L_m(x)·(I − γA)·w_{m+1}. Since exp(tA) never lengthens a vector in the
 // 1-norm, integration by parts bounds the error by (1 + max|L_m| + ∫|L_m − L_m′|)·‖w_{m+1}‖₁,
 // whatever the stiffness. The step ends at a root of L_m, where it wipes out the fastest modes.
-var (
-	seriesDegree = 16
-	nearRoot     = 7.07
+// Of the roots, this is the largest at which no oscillation grows either.
+const (
+	seriesDegree = 11
+	nearRoot     = 5.03
 )
 
 type seriesConstants struct{ root, errorFactor float64 }
@@ -26,7 +27,7 @@ var series = sync.OnceValue(func() (c seriesConstants) {
 	values := make([]float64, seriesDegree+1)
 	at := func(x float64) (value, slope float64) {
 		laguerre(values, x)
-		return values[seriesDegree], float64(seriesDegree) * (values[seriesDegree] - values[seriesDegree-1]) / x
+		return values[seriesDegree], seriesDegree * (values[seriesDegree] - values[seriesDegree-1]) / x
 	}
 	c.root = nearRoot
 	for range 6 {
@@ -75,7 +76,7 @@ func (s *solver) implicitWork() float64 {
 func (s *solver) planBand() {
 	s.plan(s.graph)
 	s.plannedSize = s.size()
-	s.workPerNode = (s.factorWork+float64(seriesDegree+1)*s.solveWork)/float64(s.size()) + 2*float64(seriesDegree) + 40
+	s.workPerNode = (s.factorWork+(seriesDegree+1)*s.solveWork)/float64(s.size()) + 2*seriesDegree + 40
 }
 
 // prefersImplicit compares the two methods over the next implicit step.
@@ -97,37 +98,43 @@ func (s *solver) stepImplicitly() error {
 		stop = s.end
 	}
 	step := stop - s.time
-	gamma, allowed := step/series().root, s.allowance(step)
-	bound, err := s.expand(gamma)
+	allowed := s.allowance(step)
+	bound, err := s.expand(step / series().root)
 	if err != nil {
 		return err
 	}
-	s.step = step * min(max(math.Pow(0.15*allowed/bound, 0.11), 0.2), 4)
-	if !(bound <= 0.7*allowed+roundingFloor) {
-		if !s.prefersImplicit() {
-			s.boldness /= 2
-		}
-		return nil
-	}
+	s.step = step * min(max(math.Pow(0.3*allowed/bound, 0.13), 0.2), 4)
 	if bound < roundingFloor {
 		s.step = max(s.step, 2*step)
 	}
-	next := s.sumSeries(s.spare, series().root)
-	s.spare = next
-	lost, threshold := s.sunk(next), 0.003*allowed/float64(len(s.frontier))
-	if lost > 0.2*allowed {
-		s.step = min(s.step, step)
-		return s.widenGraph(next, threshold)
+	s.spare = s.sumSeries(s.spare, series().root)
+	lost, accurate := s.sunk(s.spare), bound <= 0.8*allowed+roundingFloor
+	if !accurate && !s.prefersImplicit() {
+		s.boldness /= 2
+		return nil
 	}
+	if !accurate && lost < max(bound, 0.1*allowed) {
+		return nil
+	}
+	if lost > 0.1*allowed {
+		s.step = min(s.step, step)
+		return s.widenGraph(s.spare, 1e-3*allowed)
+	}
+	return s.acceptStep(stop, bound, allowed)
+}
+
+// acceptStep reports the outputs inside the step, and moves to its end, which is in s.spare.
+func (s *solver) acceptStep(stop, bound, allowed float64) error {
+	step, lost := stop-s.time, s.sunk(s.spare)
 	for len(s.due) > 0 && s.due[0] <= stop {
-		between := s.sumSeries(nil, (s.due[0]-s.time)/gamma)
+		between := s.sumSeries(nil, (s.due[0]-s.time)/step*series().root)
 		if err := s.emit(between, s.spent+bound+s.sunk(between)); err != nil {
 			return err
 		}
 	}
-	s.mass, s.spare = next, s.mass
-	if lost > 0.02*allowed {
-		if err := s.widenGraph(next, threshold); err != nil {
+	s.mass, s.spare = s.spare, s.mass
+	if lost > 0.005*allowed {
+		if err := s.widenGraph(s.mass, 1e-3*allowed); err != nil {
 			return err
 		}
 	}
@@ -137,7 +144,7 @@ func (s *solver) stepImplicitly() error {
 
 // expand finds the terms of the series, and returns the bound on its error.
 func (s *solver) expand(gamma float64) (float64, error) {
-	if err := s.factor(s.graph, gamma, s.ctx.Err); err != nil {
+	if err := s.factor(s.graph, gamma); err != nil {
 		return 0, err
 	}
 	size := s.size()
@@ -178,10 +185,12 @@ func (s *solver) sumSeries(v []float64, x float64) []float64 {
 	return v
 }
 
-// widenGraph grows the graph beyond the sinks that hold mass in v. Those of s.mass are emptied.
-func (s *solver) widenGraph(v []float64, threshold float64) error {
+// widenGraph grows the graph beyond the sinks that hold mass in v, aiming at a loss. The sinks of
+// s.mass are emptied.
+func (s *solver) widenGraph(v []float64, loss float64) error {
 	sinks := append([]int32(nil), s.sinks()...)
-	err := s.grow(v, threshold, s.size()+s.size()/2+32)
+	// A wide graph gains many nodes for little depth, and pays for each more than once.
+	err := s.grow(v, loss/float64(len(sinks)), s.size()+min(s.size()/2, 4*len(sinks)+s.size()/8+4096/len(sinks))+32)
 	for _, node := range sinks {
 		s.mass[node] = 0
 	}

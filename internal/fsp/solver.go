@@ -42,8 +42,16 @@ type solver struct {
 	wasStiff   bool
 	stops      []float64
 
+	nextScouting float64 // in work
+
 	spare, columns, weights []float64
 	buffers                 [][]float64
+}
+
+func newSolver(ctx context.Context, network *exact.Network, request exact.Request, maxStates int) *solver {
+	s := &solver{graph: newGraph(network, min(maxStates, math.MaxInt32/2)), ctx: ctx, request: request}
+	s.stop = s.check
+	return s
 }
 
 func (s *solver) solve() error {
@@ -203,15 +211,24 @@ func (s *solver) check() error {
 // foresee is check, and also gives up if the work to come is clearly too much. It takes the graph
 // to stay as it is, but only for ten times as long as has passed, since activity may die down.
 func (s *solver) foresee() error {
-	if err := s.check(); err != nil || s.time == 0 {
+	if err := s.check(); err != nil {
 		return err
 	}
-	span := min(s.end-s.time, 10*s.time)
+	if s.work > max(s.nextScouting, firstScouting) {
+		if err := s.scout(); err != nil {
+			return err
+		}
+	}
+	if s.maxExit == 0 || s.varies {
+		return nil
+	}
+	passed := max(s.time, 30/s.maxExit)
+	span := min(s.end-s.time, 10*passed)
 	ahead := 0.6 * s.maxExit * span * s.applyWork()
 	if s.request.Allows(s.work+ahead) && ahead < exact.Hopeless {
 		return nil
 	}
-	ahead = min(ahead, s.implicitWork()*(1+3*math.Log2(1+span/s.time)))
+	ahead = min(ahead, s.implicitWork()*(1+3*math.Log2(1+span/passed)))
 	if !s.request.Allows(s.work + ahead) {
 		return exact.ErrBudget
 	}
@@ -262,7 +279,7 @@ func (s *solver) emit(v []float64, distance float64) error {
 	snapshot := tally.Snapshot(s.request.Times[len(s.result.Snapshots)])
 	for i := range snapshot.Errors {
 		// Scaling the masses to sum to 1 moves them by what they lack.
-		snapshot.Errors[i] = (distance + math.Abs(1-total(s.weights))) / 2
+		snapshot.Errors[i] = min((distance+math.Abs(1-total(s.weights)))/2, 1)
 	}
 	s.result.Snapshots, s.due = append(s.result.Snapshots, snapshot), s.due[1:]
 	s.work += 1000 + float64(size)*(6+s.network.TallyWork(s.request.Joint))

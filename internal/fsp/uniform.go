@@ -80,8 +80,8 @@ func (w *sweep) run() (jumps int, err error) {
 			return jumps, err
 		}
 		power, next = next, power
-		if w.work > polled+1e5 {
-			if polled, err = w.work, w.check(); err != nil {
+		if w.work > polled+pollWork {
+			if polled, err = w.work, w.foresee(); err != nil {
 				return jumps, err
 			}
 		}
@@ -113,9 +113,6 @@ func (w *sweep) collect(jumps int64, power []float64) (done bool, err error) {
 			if w.judged = w.time; w.isStale(float64(jumps)) {
 				return true, nil
 			}
-			if err := w.foresee(); err != nil {
-				return true, err
-			}
 		}
 	}
 	return false, nil
@@ -123,7 +120,7 @@ func (w *sweep) collect(jumps int64, power []float64) (done bool, err error) {
 
 func (w *sweep) addTarget() {
 	jumps := w.rate * (w.planned - w.origin)
-	time := min(w.planned+(6+4*math.Sqrt(jumps))/w.rate, w.limit)
+	time := min(w.planned+(6+6*math.Sqrt(jumps))/w.rate, w.limit)
 	if time == w.planned {
 		time = w.limit
 	}

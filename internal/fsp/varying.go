@@ -42,8 +42,7 @@ func (s *solver) integrate() error {
 		}
 		allowed, sunk := 0.4*s.allowance(stepper.Time()-origin), s.sunk(stepper.State())
 		if sunk > allowed {
-			threshold := 1e-3 * allowed / float64(len(s.frontier))
-			return d.regrow(stepper.State(), threshold, origin, lost)
+			return d.regrow(stepper.State(), 1e-3*allowed, origin, lost)
 		}
 		s.spent, lost = s.spent+perStep, sunk
 		for len(s.due) > 0 && s.due[0] <= stepper.Time() {
@@ -70,7 +69,7 @@ func (d *driven) stepOnce(stepper *ode.Stepper) error {
 		limit = min(limit, d.stops[0]-d.start)
 	}
 	err := stepper.Step(limit)
-	d.work += 200 + 0.7*float64(stepper.Stats().Flops-flops) + 12*float64(d.size())
+	d.work += 500 + float64(stepper.Stats().Flops-flops) + 30*float64(d.size())
 	d.integrated, d.wasStiff = d.integrated+1, stepper.Stiff()
 	switch {
 	case d.failure != nil:
@@ -90,7 +89,7 @@ func (d *driven) settle(lost float64) {
 }
 
 // regrow drops the states that the mass has left, or else adds states where it is arriving.
-func (d *driven) regrow(arriving []float64, threshold, origin, lost float64) error {
+func (d *driven) regrow(arriving []float64, loss, origin, lost float64) error {
 	d.settle(lost)
 	span := d.time - origin
 	if before := d.version; span > 0 {
@@ -99,7 +98,7 @@ func (d *driven) regrow(arriving []float64, threshold, origin, lost float64) err
 		}
 	}
 	copy(d.exit, d.steadyExit)
-	return d.widenGraph(arriving, threshold)
+	return d.widenGraph(arriving, loss)
 }
 
 // setRates gives the varying edges their rates at a time.

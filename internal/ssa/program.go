@@ -10,8 +10,8 @@ import (
 
 // The counted cost of the parts of an event.
 const (
-	eventWork   = 14
-	productWork = 1.5
+	eventWork   = 24
+	productWork = 3
 	scanWork    = 0.5
 	burstWork   = 12
 )
@@ -50,11 +50,17 @@ type updates struct {
 	others   []int
 }
 
-// product is a constant mass-action propensity of up to two molecules: scale·x[a]·(x[b] − less).
+// product is a constant mass-action propensity of up to three molecules: scale·Π(count − less).
 // A missing molecule reads the 1 that follows the counts.
 type product struct {
-	reaction, a, b int32
-	scale, less    float64
+	reaction int32
+	species  [3]int32
+	less     [3]float64
+	scale    float64
+}
+
+func (u *product) at(counts []float64) float64 {
+	return u.scale * counts[u.species[0]] * ((counts[u.species[1]] - u.less[1]) * (counts[u.species[2]] - u.less[2]))
 }
 
 func compile(n *exact.Network, phase int, before *program) *program {
@@ -108,7 +114,7 @@ func (p *program) include(u *updates, n *exact.Network, reaction int) float64 {
 	for _, term := range reactants {
 		molecules += term.Count
 	}
-	if !propensity.MassAction || propensity.Varying != nil || molecules > 2 {
+	if !propensity.MassAction || propensity.Varying != nil || molecules > 3 {
 		u.others = append(u.others, reaction)
 		if propensity.Mixed {
 			return propensity.SteadyWork + 4*propensity.VaryingWork
@@ -116,14 +122,12 @@ func (p *program) include(u *updates, n *exact.Network, reaction int) float64 {
 		return propensity.SteadyWork
 	}
 	one := int32(len(n.Species))
-	simple := product{reaction: int32(reaction), a: one, b: one, scale: propensity.Constant}
-	if molecules > 0 {
-		simple.a = int32(reactants[0].Species)
-	}
-	if len(reactants) == 2 {
-		simple.b = int32(reactants[1].Species)
-	} else if molecules == 2 {
-		simple.b, simple.less, simple.scale = simple.a, 1, simple.scale/2
+	simple, factor := product{reaction: int32(reaction), species: [3]int32{one, one, one}, scale: propensity.Constant}, 0
+	for _, term := range reactants {
+		for taken := range term.Count {
+			simple.species[factor], simple.less[factor] = int32(term.Species), float64(taken)
+			simple.scale, factor = simple.scale/float64(taken+1), factor+1
+		}
 	}
 	u.products = append(u.products, simple)
 	return productWork

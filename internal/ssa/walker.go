@@ -125,8 +125,6 @@ func (w *walker) enter(phase int) {
 	w.work += 40 + 4*float64(len(w.rates))
 }
 
-func (u *product) at(counts []float64) float64 { return u.scale * counts[u.a] * (counts[u.b] - u.less) }
-
 // advance simulates up to a time in the present phase, or until a failure.
 func (w *walker) advance(end float64) {
 	for w.time < end && w.failure == nil {

@@ -66,11 +66,10 @@ func (s *Set) Reserve(size int) {
 func (s *Set) slot(state []int64) int {
 	var hash uint64
 	for _, count := range state {
-		hash = (hash ^ uint64(count)) * 0x9e3779b97f4a7c15
-		hash ^= hash >> 29
+		hash = (hash + uint64(count)) * 0x9e3779b97f4a7c15
 	}
 	mask := len(s.slots) - 1
-	slot := int(hash>>8) & mask
+	slot := int((hash^hash>>32)*0xbf58476d1ce4e5b9>>33) & mask
 	for s.slots[slot] != 0 && !slices.Equal(s.At(int(s.slots[slot])-1), state) {
 		slot = (slot + 1) & mask
 	}

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -10,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/maxkin-dev/maxkin/internal/folder"
+	"github.com/maxkin-dev/maxkin/internal/report"
 	"github.com/maxkin-dev/maxkin/internal/tables"
 	"github.com/maxkin-dev/maxkin/internal/terminal"
 	"github.com/maxkin-dev/maxkin/internal/text"
@@ -26,6 +28,7 @@ func runCommand() command {
 		examples: []string{
 			"maxkin run dimerization",
 			"maxkin run telegraph --set k_on=0.5 --times 1,5,30 --out results",
+			"maxkin run telegraph --out results --plot pdf --report",
 			`maxkin run two-stage --probability "P >= 150" --print probabilities`,
 		},
 		declare: func(flags *pflag.FlagSet) func(*invocation) error {
@@ -35,6 +38,8 @@ func runCommand() command {
 			r.model, r.solver = addModelFlags(flags).addTimeFlags(), addSolverFlags(flags)
 			flags.StringSliceVar(&r.solver.options.Joint, "joint", nil, "also the joint distribution of `A,B`")
 			flags.StringArrayVar(&r.solver.options.Events, "probability", nil, "also the probability of an `EVENT` such as \"P >= 100\", with bounds; repeatable")
+			r.plot = addPlotFlag(flags)
+			flags.BoolVar(&r.report, "report", false, "also write "+report.File+", a page with a time slider; needs --out")
 			flags.BoolVar(&r.strict, "strict", false, "exit with 3 also if a result is only approximate")
 			return r.run
 		},
@@ -42,10 +47,11 @@ func runCommand() command {
 }
 
 type runFlags struct {
-	model      *modelFlags
-	solver     *solverFlags
-	out, print string
-	strict     bool
+	model          *modelFlags
+	solver         *solverFlags
+	out, print     string
+	plot           *plotFlag
+	strict, report bool
 }
 
 func tableNames() []string {
@@ -78,7 +84,7 @@ func (r *runFlags) run(in *invocation) error {
 	if err != nil {
 		return err
 	}
-	if err := checkOutFolder(r.out); err != nil {
+	if err := r.checkOut(); err != nil {
 		return err
 	}
 	progress := terminal.NewProgress(in.stderr)
@@ -88,7 +94,7 @@ func (r *runFlags) run(in *invocation) error {
 		return err
 	}
 	if r.out != "" {
-		if err := writeResult(in, r.out, network, result, nil); err != nil {
+		if err := writeResult(in, r.out, network, result, r.extraFiles(in, network, result)); err != nil {
 			return err
 		}
 	}
@@ -108,6 +114,23 @@ func (r *runFlags) run(in *invocation) error {
 		return errDoubtful
 	}
 	return nil
+}
+
+func (r *runFlags) checkOut() error {
+	if r.report && r.out == "" {
+		return needsOut("--report")
+	}
+	return cmp.Or(r.plot.check(r.out), checkOutFolder(r.out))
+}
+
+// extraFiles returns the figures and the report, if they are asked for.
+func (r *runFlags) extraFiles(in *invocation, network *reactions.Network, result *pipeline.Result) []folder.File {
+	files := r.plot.files(in, network.Name(), result)
+	if r.report {
+		page := report.Report{Network: network, Result: result, Command: in.commandLine("run"), Version: version()}
+		files = append(files, folder.File{Name: report.File, Write: page.Write})
+	}
+	return files
 }
 
 func (r *runFlags) printedTable(options pipeline.Options) (*tables.Table, error) {

@@ -1,9 +1,12 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"io"
+	"slices"
 
+	"github.com/maxkin-dev/maxkin/internal/figures"
 	"github.com/maxkin-dev/maxkin/internal/folder"
 	"github.com/maxkin-dev/maxkin/internal/tables"
 	"github.com/maxkin-dev/maxkin/internal/terminal"
@@ -16,11 +19,12 @@ func verifyCommand() command {
 		name: "verify", operands: "MODEL", least: 1, most: 1,
 		summary:  "Show the true error beside the estimate",
 		detail:   modelDetail + "\nIt solves the master equation, or simulates where that is cheaper, and compares.",
-		examples: []string{"maxkin verify telegraph", "maxkin verify dimerization --order 4 --base uniform --out results"},
+		examples: []string{"maxkin verify telegraph", "maxkin verify dimerization --order 4 --base uniform --out results --plot png"},
 		declare: func(flags *pflag.FlagSet) func(*invocation) error {
 			var v verifyFlags
 			flags.StringVarP(&v.out, "out", "o", "", "write the run's tables, verify.csv and exact.csv to `DIR`")
 			v.model, v.solver = addModelFlags(flags).addTimeFlags(), addSolverFlags(flags)
+			v.plot = addPlotFlag(flags)
 			return v.verify
 		},
 	}
@@ -29,6 +33,7 @@ func verifyCommand() command {
 type verifyFlags struct {
 	model  *modelFlags
 	solver *solverFlags
+	plot   *plotFlag
 	out    string
 }
 
@@ -37,7 +42,7 @@ func (v *verifyFlags) verify(in *invocation) error {
 	if err != nil {
 		return err
 	}
-	if err := checkOutFolder(v.out); err != nil {
+	if err := cmp.Or(v.plot.check(v.out), checkOutFolder(v.out)); err != nil {
 		return err
 	}
 	progress := terminal.NewProgress(in.stderr)
@@ -50,6 +55,9 @@ func (v *verifyFlags) verify(in *invocation) error {
 		extra := []folder.File{
 			{Name: "verify.csv", Write: func(w io.Writer) error { return tables.WriteVerification(w, verification) }},
 			{Name: "exact.csv", Write: func(w io.Writer) error { return tables.Marginals.Write(w, verification.Exact) }},
+		}
+		if v.plot.format != figures.None {
+			extra = slices.Concat(extra, v.plot.files(in, network.Name(), verification.Result), figures.OfVerification(network.Name(), verification, v.plot.format))
 		}
 		if err := writeResult(in, v.out, network, verification.Result, extra); err != nil {
 			return err

@@ -1,4 +1,3 @@
-// Package figures draws results as PNG, SVG or PDF files.
 package figures
 
 import (

@@ -1,0 +1,185 @@
+"use strict";
+
+const byId = (id) => document.getElementById(id);
+const data = JSON.parse(byId("data").textContent);
+const slider = byId("time");
+
+// The edges of the plotting area, in the units of a chart's viewBox.
+const LEFT = 66, RIGHT = 388, TOP = 12, BOTTOM = 178;
+const LOG_DECADES = 4;
+
+function addShape(parent, tag, attributes, text = "") {
+  const shape = document.createElementNS(parent.namespaceURI, tag);
+  for (const [name, value] of Object.entries(attributes)) shape.setAttribute(name, value);
+  shape.textContent = text;
+  return parent.appendChild(shape);
+}
+
+const addText = (chart, x, y, anchor, text) => addShape(chart, "text", { x, y, "text-anchor": anchor }, text);
+const countText = (count) => (count + 0).toLocaleString("en-US", { useGrouping: Math.abs(count) >= 1e4 });
+const probabilityText = (p) => (p > 0 && p < 1e-4 ? Number(p.toPrecision(3)).toExponential() : String(Number(p.toPrecision(3))));
+
+// roundTicks returns at most so many multiples of a round step, which is no less than finest.
+function roundTicks(low, high, most, finest) {
+  const least = Math.max((high - low) / most, finest);
+  const power = 10 ** Math.floor(Math.log10(least));
+  const step = power * [1, 2, 5, 10].find((digit) => digit * power >= least);
+  const first = Math.ceil(low / step);
+  return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, i) => (first + i) * step);
+}
+
+// edge returns where bar i begins: half a lattice step below its first count.
+const edge = (bars, i) => Math.min(bars.first + i * bars.perBar * bars.step, bars.last + bars.step) - bars.step / 2;
+const extent = (bars) => [edge(bars, 0), edge(bars, bars.heights.length)];
+
+function countScale(low, high) {
+  const most = Math.min(7, Math.floor(30 / countText(Math.round(high)).length));
+  return { ticks: roundTicks(low, high, most, 1), place: (count) => LEFT + ((count - low) / (high - low)) * (RIGHT - LEFT) };
+}
+
+function probabilityScale(bars, log) {
+  const at = (share) => BOTTOM - Math.min(Math.max(share, 0), 1) * (BOTTOM - TOP);
+  if (!log) return { top: bars.ceiling, ticks: roundTicks(0, bars.ceiling, 5, 0), place: (p) => at(p / bars.ceiling) };
+  const power = Math.ceil(Math.log10(Math.max(...bars.heights)));
+  return {
+    top: 1,
+    ticks: Array.from({ length: LOG_DECADES + 1 }, (_, i) => 10 ** (power - i)),
+    place: (p) => at(1 + (Math.log10(p) - power) / LOG_DECADES),
+  };
+}
+
+function drawAxes(chart, x, y) {
+  let path = `M${LEFT},${TOP}V${BOTTOM}H${RIGHT}`;
+  for (const count of x.ticks) {
+    path += `M${x.place(count)},${BOTTOM}v4`;
+    addText(chart, x.place(count), BOTTOM + 18, "middle", countText(count));
+  }
+  for (const p of y.ticks) {
+    path += `M${LEFT},${y.place(p)}h-4`;
+    addText(chart, LEFT - 7, y.place(p) + 4, "end", probabilityText(p));
+  }
+  addShape(chart, "path", { class: "axis", d: path });
+  addText(chart, (LEFT + RIGHT) / 2, BOTTOM + 37, "middle", "Molecules");
+  addText(chart, -(TOP + BOTTOM) / 2, 11, "middle", "Probability").setAttribute("transform", "rotate(-90)");
+}
+
+function drawBars(chart, bars, x, y) {
+  const steps = bars.heights.map((p, i) => `V${y.place(p)}H${x.place(edge(bars, i + 1))}`).join("");
+  addShape(chart, "path", { class: "bars", d: `M${x.place(edge(bars, 0))},${BOTTOM}${steps}V${BOTTOM}` });
+  const cut = bars.heights.findIndex((p) => p > y.top);
+  if (cut < 0) return;
+  const onLeft = x.place(edge(bars, cut)) < (LEFT + RIGHT) / 2;
+  const at = onLeft ? x.place(edge(bars, cut + 1)) + 5 : x.place(edge(bars, cut)) - 5;
+  addText(chart, at, TOP + 10, onLeft ? "start" : "end", `↑ ${barText(bars, cut)}`);
+}
+
+function barText(bars, i) {
+  const first = countText(edge(bars, i) + bars.step / 2), last = countText(edge(bars, i + 1) - bars.step / 2);
+  const p = probabilityText(bars.heights[i]);
+  return first === last ? `p(${first}) = ${p}` : `p = ${p} on average, from ${first} to ${last}`;
+}
+
+// Card shows one species at the slider's time.
+class Card {
+  constructor(species) {
+    this.species = species;
+    this.root = byId("card").content.firstElementChild.cloneNode(true);
+    this.chart = this.part(".chart");
+    this.part("h3").textContent = species.name;
+    // On one axis for all times, most of the marginals of a large count would be slivers.
+    const widths = species.frames.filter((frame) => frame.bars).map(({ bars }) => bars.last - bars.first + bars.step);
+    this.narrow = 20 * Math.max(...widths) < species.high - species.low;
+    this.chart.addEventListener("pointermove", (event) => this.pointAt(event));
+    this.chart.addEventListener("keydown", (event) => this.moveBy(event));
+    for (const type of ["pointerleave", "blur"]) this.chart.addEventListener(type, () => this.read(null));
+  }
+
+  part(selector) {
+    return this.root.querySelector(selector);
+  }
+
+  show(time) {
+    const frame = this.species.frames[time];
+    this.root.className = this.part(".badge").textContent = frame.status;
+    for (const cell of this.root.querySelectorAll("dd")) cell.textContent = frame[cell.dataset.field];
+    const skipped = frame.nearby === frame.status ? "" : `An output time near this one, which the slider skips, is ${frame.nearby}.`;
+    this.part(".note").textContent = [frame.note, skipped].filter(Boolean).join(" · ");
+    this.chart.setAttribute("aria-label", `Distribution of ${this.species.name}. The arrow keys read its probabilities.`);
+    this.chart.replaceChildren();
+    this.bars = frame.bars;
+    this.read(null);
+    if (!this.bars) {
+      addText(this.chart, 200, 105, "middle", "No distribution was found.");
+      return;
+    }
+    const [low, high] = extent(this.bars);
+    const own = byId("zoom").checked || this.narrow || low < this.species.low || high > this.species.high;
+    this.x = own ? countScale(low, high) : countScale(this.species.low, this.species.high);
+    const y = probabilityScale(this.bars, byId("log").checked);
+    drawBars(this.chart, this.bars, this.x, y);
+    drawAxes(this.chart, this.x, y);
+  }
+
+  // read puts the cursor on a bar and gives its probability, or with null takes it away.
+  read(bar) {
+    this.bar = bar;
+    this.part(".cursor")?.remove();
+    this.part(".readout").textContent = bar === null ? "" : barText(this.bars, bar);
+    if (bar === null) return;
+    const x = this.x.place((edge(this.bars, bar) + edge(this.bars, bar + 1)) / 2);
+    addShape(this.chart, "path", { class: "cursor", d: `M${x},${TOP}V${BOTTOM}` });
+  }
+
+  pointAt(event) {
+    if (!this.bars) return;
+    const { x } = new DOMPoint(event.clientX, event.clientY).matrixTransform(this.chart.getScreenCTM().inverse());
+    const bar = this.bars.heights.findIndex((_, i) => x >= this.x.place(edge(this.bars, i)) && x < this.x.place(edge(this.bars, i + 1)));
+    this.read(bar < 0 ? null : bar);
+  }
+
+  moveBy(event) {
+    const last = this.bars ? this.bars.heights.length - 1 : -1;
+    const bar = { ArrowLeft: (this.bar ?? last + 1) - 1, ArrowRight: (this.bar ?? -1) + 1, Home: 0, End: last }[event.key];
+    if (bar === undefined || last < 0) return;
+    event.preventDefault();
+    this.read(Math.min(Math.max(bar, 0), last));
+  }
+}
+
+const cards = data.species.map((species) => new Card(species));
+const lastTime = data.times.length - 1;
+let player = null;
+
+function show() {
+  const time = data.times[slider.valueAsNumber];
+  byId("now").textContent = Number.isNaN(Number(time)) ? time : `t = ${time}`;
+  slider.setAttribute("aria-valuetext", time);
+  for (const card of cards) card.show(slider.valueAsNumber);
+}
+
+function pause() {
+  clearInterval(player);
+  player = null;
+  byId("play").textContent = "Play";
+}
+
+function play() {
+  if (slider.valueAsNumber === lastTime) slider.value = 0;
+  byId("play").textContent = "Pause";
+  player = setInterval(() => {
+    slider.stepUp();
+    show();
+    if (slider.valueAsNumber === lastTime) pause();
+  }, Math.min(500, 6000 / lastTime));
+  show();
+}
+
+slider.max = lastTime;
+slider.value = lastTime;
+slider.disabled = byId("play").disabled = lastTime === 0;
+slider.addEventListener("input", pause);
+byId("controls").addEventListener("input", show);
+byId("play").addEventListener("click", () => (player === null ? play() : pause()));
+byId("controls").hidden = false;
+byId("cards").append(...cards.map((card) => card.root));
+show();

@@ -23,16 +23,16 @@ type tables struct {
 	matching    []matchingStep
 
 	// Inputs. Those named in the plural are the first of a run of registers.
-	moments           lanes.Register
-	mass, inverseMass lanes.Register
-	centre            lanes.Register
-	safeMeans         []lanes.Register // each followed by its reciprocal
-	statics           lanes.Register   // the gates and offsets, which depend on the mode alone
-	staticCount       int
-	offsets           []offset
-	inputs            []reactionInputs
-	expanded          []int // the reactions whose coefficients are inputs
-	conditioning      bool  // some input depends on a mode's conditional moments
+	moments      lanes.Register
+	inverseMass  lanes.Register
+	centre       lanes.Register
+	safeMeans    []lanes.Register // each followed by its reciprocal
+	statics      lanes.Register   // the gates and offsets, which depend on the mode alone
+	staticCount  int
+	offsets      []offset
+	inputs       []reactionInputs
+	expanded     []int // the reactions whose coefficients are inputs
+	conditioning bool  // some input depends on a mode's conditional moments
 
 	// Outputs.
 	changes lanes.Register // what reactions add to the mode's own moments
@@ -126,9 +126,9 @@ func (c *compiler) allocate(n int) lanes.Register {
 func (c *compiler) allocateInputs() {
 	c.moments = c.allocate(len(c.basis.Monomials))
 	c.centre = c.allocate(c.basis.Variables)
-	c.mass, c.inverseMass = lanes.One, lanes.One
+	c.inverseMass = lanes.One
 	if !c.single {
-		c.mass, c.inverseMass = c.allocate(1), c.allocate(1)
+		c.inverseMass = c.allocate(1)
 	}
 	c.statics = c.allocate(0)
 	c.inputs = make([]reactionInputs, len(c.layout.reactions))

@@ -60,15 +60,13 @@ func (s *System) runBlock(first int, state []float64) int {
 
 // loadConditional fills the registers that need a division by the mode's probability p.
 //
-// In a mode that is nearly empty the quotients are noise. Dividing by √(p² + ε²) instead mixes a
-// little mass at the centre into the mode, which fades its closure smoothly to nothing.
+// In a mode that is nearly empty the quotients are noise. Dividing by √(p² + ε²) instead shrinks
+// them towards those of a point at the centre, which fades the closure smoothly to nothing.
 func (s *System) loadConditional(mode int, moments, centre []float64, lane lanes.Lane) {
 	inverse := 1.0
 	if !s.single {
 		epsilon := s.options.Negligible
-		mass := math.Sqrt(moments[0]*moments[0] + epsilon*epsilon)
-		inverse = 1 / mass
-		lane.Set(s.mass, mass)
+		inverse = 1 / math.Sqrt(moments[0]*moments[0]+epsilon*epsilon)
 		lane.Set(s.inverseMass, inverse)
 	}
 	if s.safeMeans == nil && len(s.expanded) == 0 {

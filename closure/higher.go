@@ -47,7 +47,7 @@ func (c *closer) partial(alpha series.Monomial) lanes.Register {
 	}
 	c.closed = true
 	return c.memo(c.partials, alpha, func() lanes.Register {
-		return c.sum(&c.late, lanes.Term{Weight: 1, A: c.conditional(alpha), B: c.mass})
+		return c.sum(&c.late, lanes.Term{Weight: 1, A: c.conditional(alpha), B: c.stateMoment(0)})
 	})
 }
 

@@ -3,6 +3,7 @@ package pipeline
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"github.com/maxkin-dev/maxkin/closure"
 	"github.com/maxkin-dev/maxkin/internal/kinetics"
@@ -117,7 +118,7 @@ func (l *ladder) takeSurvey() (err error) {
 		return nil
 	}
 	if l.survey = l.families[0].solutions[0]; l.survey.failure != "" || l.survey.order < 2 {
-		l.survey, err = l.integrate(plan{2, closure.LinearNoise, nil, l.survey.species}, allowance{work: l.budget / 8, evaluations: 5000})
+		l.survey, err = l.integrate(plan{2, closure.LinearNoise, nil, l.survey.species, len(l.times)}, allowance{work: l.budget / 8, evaluations: 5000})
 	}
 	return err
 }
@@ -152,29 +153,24 @@ func (l *ladder) proposeFamilies(pending []*track) error {
 	return nil
 }
 
+// propose adds a family for some targets, unless there is one.
 func (l *ladder) propose(species []int, targets []*track) {
-	species = slices.Compact(slices.Sorted(slices.Values(species)))
-	key := proposal(l.speciesNames(species), targets)
+	condition := l.speciesNames(slices.Compact(slices.Sorted(slices.Values(species))))
+	key := strings.Join(condition, " ")
+	if len(targets) == 1 {
+		key += " for " + targets[0].name
+	}
 	if l.proposed[key] {
 		return
 	}
 	l.proposed[key] = true
-	f := l.newFamily(l.speciesNames(species), targets)
+	f := l.newFamily(condition, targets)
 	for _, other := range l.families {
 		if other.continuous == f.continuous && slices.Equal(other.condition, f.condition) && len(other.served(targets)) == len(targets) {
 			return
 		}
 	}
 	if f.continuous > 0 {
-		f.firstWork = l.conditionedWork(l.speciesIndices(f.condition), f.continuous, targets)
 		l.families = append(l.families, f)
 	}
-}
-
-// proposal names a choice of conditioning, for one track or for the whole group.
-func proposal(condition []string, targets []*track) string {
-	if len(targets) == 1 {
-		return plan{condition: condition}.String() + " for " + targets[0].name
-	}
-	return plan{condition: condition}.String()
 }

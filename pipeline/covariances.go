@@ -101,7 +101,7 @@ func (r *run) sharedSolution(known *solution) (*solution, error) {
 		return known, nil
 	}
 	tracks := r.tracks[:r.reported]
-	p := plan{2, r.options.Closure, r.options.Condition, namesOf(tracks)}
+	p := plan{2, r.options.Closure, r.options.Condition, namesOf(tracks), len(r.times)}
 	if !r.options.conditionIsFixed() {
 		p.condition = r.switches(tracks)
 	}

@@ -69,7 +69,11 @@ func (r *run) attemptExact(method Method, tracks []*track, maxWork float64) erro
 	var result exact.Result
 	var err error
 	s := &exactSolution{method: method, tracks: slices.Clone(tracks)}
-	if request := r.request(method, tracks, maxWork); method == SSA {
+	request := r.request(method, tracks, maxWork)
+	if request.Joint == nil && r.options.Method != SSA {
+		request.Times = request.Times[:r.horizon(tracks)]
+	}
+	if method == SSA {
 		result, err = ssa.Simulate(r.ctx, r.model, request, ssa.Options{Runs: r.options.Runs, Seed: r.options.Seed, Workers: r.options.Workers})
 	} else {
 		result, err = fsp.Solve(r.ctx, r.model, request, r.options.MaxStates)
@@ -94,7 +98,7 @@ func (r *run) attemptExact(method Method, tracks []*track, maxWork float64) erro
 	}
 	if unsolvable(err) {
 		for _, t := range tracks {
-			for time := len(s.snapshots); time < len(r.times); time++ {
+			for time := len(s.snapshots); time < len(request.Times); time++ {
 				r.explainGap(&t.cells[time], s, err)
 			}
 		}

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/maxkin-dev/maxkin/closure"
+	"github.com/maxkin-dev/maxkin/internal/kinetics"
 	"github.com/maxkin-dev/maxkin/internal/series"
 )
 
@@ -15,8 +16,9 @@ type family struct {
 	condition  []string
 	targets    []*track
 	continuous int   // coordinates left
+	direct     bool  // the targets are among the conditioned species, so nothing is reconstructed
 	orders     []int // still to try
-	firstWork  float64
+	forecast   forecast
 
 	solutions []*solution
 	moments   int       // the most that any of its rungs used
@@ -25,19 +27,28 @@ type family struct {
 }
 
 func (l *ladder) newFamily(condition []string, targets []*track) *family {
-	f := &family{condition: condition, targets: targets}
+	f := &family{targets: targets}
 	f.condition, f.continuous = l.coordinates(condition, targets)
+	f.direct = !slices.ContainsFunc(targets, func(t *track) bool {
+		return slices.ContainsFunc(l.readouts[t.readout].Terms, func(term kinetics.Term) bool {
+			return !slices.Contains(condition, l.model.Species[term.Species].Name)
+		})
+	})
 	switch {
 	case l.options.Order > 0:
 		f.orders = []int{l.options.Order}
+		return f
+	case f.direct && (l.options.Tolerance > 0.02 || f.continuous > 3):
+		f.orders = []int{1, 2, 3, 4, 6, 8}
+	case f.direct:
+		f.orders = []int{2, 3, 4, 6, 8}
 	case f.continuous <= 3:
-		f.orders = []int{2, 4, 6, 8, 10, 12, 14, 16, 18, 20}
+		f.orders = []int{2, 4, 6, 8, 10, 12, 14}
 	default:
-		f.orders = []int{2, 3, 4, 5, 6, 8, 10, 12, 14, 16, 18, 20}
+		f.orders = []int{2, 3, 4, 5, 6, 8, 10, 12, 14}
 	}
-	if l.options.Order == 0 {
-		lowest, highest := l.options.Moments-2, min(max(14, l.options.Moments+4), closure.MaxOrder)
-		f.orders = slices.DeleteFunc(f.orders, func(order int) bool { return order < lowest || order > highest })
+	if moments := l.options.Moments; moments > 0 {
+		f.orders = slices.DeleteFunc(append(f.orders, 16, 18, 20), func(order int) bool { return order < max(moments-2, 2) || order > max(14, moments+4) })
 	}
 	return f
 }
@@ -52,45 +63,53 @@ func (f *family) growth(from, to int) float64 {
 }
 
 // nextWork predicts the work of integrating the next order.
-func (f *family) nextWork() float64 {
+func (l *ladder) nextWork(f *family, served []*track) float64 {
 	if len(f.solutions) == 0 {
-		return f.firstWork * f.growth(2, f.orders[0])
+		return l.conditionedWork(f, l.horizon(served)) * f.growth(2, f.orders[0])
 	}
 	last := f.solutions[len(f.solutions)-1]
 	return last.work * f.growth(last.order, f.orders[0])
 }
 
-// outlook predicts the work to bring all that is pending within the tolerance, were the family to
-// go on as it has. It is +Inf if the family has nothing more to offer within the budget.
-func (f *family) outlook(l *ladder, pending []*track) float64 {
+// outlook predicts the work to bring all that is pending within the tolerance, were a family to go
+// on as it has. It is +Inf if the family has nothing more to offer within the budget.
+func (l *ladder) outlook(f *family, pending []*track) float64 {
 	served := f.served(pending)
 	if len(f.orders) == 0 || len(served) == 0 {
 		return math.Inf(1)
 	}
-	next := f.nextWork()
-	ahead := 1.0 // further orders
-	if len(f.solutions) == 0 {
-		ahead = 2
-	}
-	if n := len(f.estimates); n > 0 {
-		gain := 0.15
-		if n > 1 {
-			gain = min(max(f.estimates[n-1]/f.estimates[n-2], 0.02), 0.9)
-		}
-		ahead = min(max(math.Log(l.options.Tolerance/min(f.estimates[n-1], 1))/math.Log(gain)-1, 0), 5)
-	}
-	step := max(f.growth(f.orders[0], f.orders[min(1, len(f.orders)-1)]), 1.8)
+	next := l.nextWork(f, served) + f.judging
+	step := max(f.growth(f.orders[0], f.orders[min(1, len(f.orders)-1)]), 1.3)
 	// A first order is of no use without a second to check it.
-	if needed := next; len(f.solutions) == 0 && needed*(1+step) > l.budget-l.spent() || needed+f.judging > l.budget-l.spent() {
+	if len(f.solutions) == 0 && next*(1+step) > l.budget-l.spent() || next > l.budget-l.spent() {
 		return math.Inf(1)
 	}
-	return (next + f.judging) * math.Pow(step, ahead) * float64(len(pending)) / float64(len(served))
+	orders := math.Ceil(f.ordersToGo(l.options.Tolerance))
+	return next * (math.Pow(step, orders) - 1) / (step - 1) * float64(len(pending)) / float64(len(served))
+}
+
+// ordersToGo predicts how many more orders the tolerance will take.
+func (f *family) ordersToGo(tolerance float64) float64 {
+	n := len(f.estimates)
+	switch {
+	case n == 0 && f.direct:
+		return float64(max(2-len(f.solutions), 1))
+	case n == 0:
+		return float64(max(4-len(f.solutions), 2))
+	}
+	gain := 0.05
+	if n > 1 {
+		gain = min(max(f.estimates[n-1]/f.estimates[n-2], 0.02), 0.9)
+	} else if f.estimates[0] > 0.05 {
+		gain = 0.3 // what is far from the base measure converges slowly
+	}
+	return min(max(math.Log(tolerance/min(f.estimates[n-1], 1))/math.Log(gain), 1), 6)
 }
 
 // advance integrates a family's next order and judges it.
 func (l *ladder) advance(f *family, allowed allowance) error {
 	served := f.served(l.pending(l.tracks))
-	s, err := l.integrate(plan{f.orders[0], l.options.Closure, f.condition, namesOf(served)}, allowed)
+	s, err := l.integrate(plan{f.orders[0], l.options.Closure, f.condition, namesOf(served), l.horizon(served)}, allowed)
 	if err != nil {
 		return err
 	}
@@ -192,11 +211,11 @@ func (l *ladder) rungs(f *family, s *solution, neighbours []*solution) []*rung {
 	var rungs []*rung
 	for _, moments := range l.momentCounts(f, s, exact, gap) {
 		step := &rung{answer: s, moments: moments, neighbours: neighbours, neighbourMoments: max(moments-gap, 2)}
-		if exact && (s.order > 2 || f.continuous == 0) {
+		if exact && (s.order > 2 || f.direct || f.continuous == 0) {
 			step.neighbours = []*solution{s}
 		}
 		switch {
-		case moments > 2:
+		case moments > 2, f.direct:
 		case exact && moments == 2 && len(step.neighbours) == 0 && l.monomolecular(f.targets):
 			// These marginals are sums of Bernoulli and Poisson counts. One whose variance is that
 			// of the binomial or Poisson law with its mean is close to that law.

@@ -17,6 +17,7 @@ type plan struct {
 	scheme    closure.Scheme
 	condition []string
 	species   []string
+	times     int // how many of the run's output times to reach
 }
 
 func (p plan) method() Method {
@@ -93,7 +94,7 @@ func (r *run) accuracy() float64 {
 // integrate solves a plan. A breakdown is part of the solution; an error ends the run, unless it is
 // a *closure.LimitError that the caller can do without.
 func (r *run) integrate(p plan, allowed allowance) (*solution, error) {
-	system, err := closure.Derive(r.network, r.end(), closure.Options{
+	system, err := closure.Derive(r.network, r.times[p.times-1], closure.Options{
 		Order: p.order, Scheme: p.scheme, Condition: p.condition, Species: p.species,
 		Negligible: max(r.accuracy()*1e-3, 1e-11), MaxEquations: r.options.MaxEquations, Cache: r.options.Cache,
 	})
@@ -160,10 +161,10 @@ func (in *integration) crossAll() error {
 
 // due reports whether the next output falls in a stretch, at or before a time.
 func (in *integration) due(stretch closure.Stretch, time float64) bool {
-	if len(in.outputs) == len(in.times) {
+	if len(in.outputs) == in.plan.times {
 		return false
 	}
-	next := in.times[len(in.outputs)]
+	next := in.run.times[len(in.outputs)]
 	return next <= time && (next < stretch.End || stretch.Last)
 }
 
@@ -204,7 +205,7 @@ func (in *integration) cross(stretch closure.Stretch) ([]float64, error) {
 // observe takes from an accepted step what is to be kept of it.
 func (in *integration) observe(stretch closure.Stretch, walk *walker, atEnd bool) {
 	for in.due(stretch, walk.Time()) {
-		walk.Interpolate(in.times[len(in.outputs)], walk.scratch)
+		walk.Interpolate(in.run.times[len(in.outputs)], walk.scratch)
 		in.outputs = append(in.outputs, in.system.Moments(walk.scratch))
 	}
 	if in.steps++; in.steps%in.spacing == 0 || atEnd {
@@ -213,7 +214,7 @@ func (in *integration) observe(stretch closure.Stretch, walk *walker, atEnd bool
 	if in.watch != nil {
 		in.watch.observe(in.system, walk.Time(), walk.State())
 	} else if in.steps%16 == 0 {
-		in.progress(in.stage, walk.Time()/in.end())
+		in.progress(in.stage, walk.Time()/in.run.times[in.plan.times-1])
 	}
 }
 

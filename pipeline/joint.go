@@ -78,7 +78,7 @@ func (r *run) takeExactJoints(verdicts []jointVerdict) {
 }
 
 func (r *run) jointPlan(pair []*track) plan {
-	p := plan{r.options.Order, r.options.Closure, r.options.Condition, namesOf(pair)}
+	p := plan{r.options.Order, r.options.Closure, r.options.Condition, namesOf(pair), len(r.times)}
 	if !r.options.conditionIsFixed() {
 		p.condition = r.switches(pair)
 	}

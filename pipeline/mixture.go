@@ -2,7 +2,6 @@ package pipeline
 
 import (
 	"cmp"
-	"errors"
 	"math"
 	"slices"
 
@@ -20,8 +19,7 @@ type mixtureKey struct {
 // mixture is the sum of the modes' reconstructions.
 type mixture struct {
 	maxent.Distribution
-	// unmet is the error that comes with moments that could not be matched, which two orders may
-	// share and so hide from each other.
+	// unmet is the error that two orders may share, and so hide from each other.
 	unmet float64
 	cause string
 	used  int // the most moments that any mode matched
@@ -45,8 +43,7 @@ func heaviestFirst[C closure.Component | closure.JointComponent](components []C,
 
 func weightOf(c closure.Component) float64 { return c.Weight }
 
-// mix reconstructs each mode from up to so many moments. It returns nil if a mode that matters has
-// no reconstruction at all.
+// mix reconstructs each mode from up to so many moments.
 func (r *run) mix(source *closure.Moments, name string, moments int, base maxent.Base) *mixture {
 	components, dropped := heaviestFirst(source.Components(name), weightOf, r.accuracy()*1e-4)
 	m := &mixture{unmet: dropped + source.Lost, cause: "some states of the conditioned species were cut off or had negative probability"}
@@ -59,12 +56,13 @@ func (r *run) mix(source *closure.Moments, name string, moments int, base maxent
 			wanted = min(wanted, 2)
 		}
 		left -= c.Weight
-		part, unmet, cause := r.fitComponent(m, c, wanted, base)
-		if m.unmet += c.Weight * unmet; c.Weight*unmet > worst {
-			worst, m.cause = c.Weight*unmet, cause
+		fit := r.fitComponent(c, wanted, base)
+		m.unmet, m.used, m.work = m.unmet+c.Weight*fit.unmet, max(m.used, fit.used), m.work+fit.work
+		if c.Weight*fit.unmet > worst {
+			worst, m.cause = c.Weight*fit.unmet, fit.cause
 		}
-		if part.P != nil {
-			parts, weights = append(parts, part), append(weights, c.Weight)
+		if fit.distribution.P != nil {
+			parts, weights = append(parts, fit.distribution), append(weights, c.Weight)
 		}
 	}
 	if m.Distribution = blend(parts, weights); m.P == nil {
@@ -72,74 +70,6 @@ func (r *run) mix(source *closure.Moments, name string, moments int, base maxent
 	}
 	m.work += float64(len(components))*200 + float64(len(m.P))*4
 	return m
-}
-
-// fitComponent returns one mode's distribution, and what the moments that it leaves unmet may cost.
-func (r *run) fitComponent(m *mixture, c closure.Component, wanted int, base maxent.Base) (d maxent.Distribution, unmet float64, cause string) {
-	lattice := maxent.Lattice(c.Lattice)
-	if c.Central == nil {
-		return maxent.Distribution{First: lattice.Min, Step: lattice.Step, P: []float64{1}}, 0, ""
-	}
-	options := maxent.Options{
-		Base: base, Support: r.options.Support, Optimizer: r.options.Optimizer,
-		Edge:      max(r.options.Edge, min(r.options.Edge/c.Weight, 1e-3)),
-		Tolerance: min(max(r.accuracy()*1e-3, 1e-10)/c.Weight, 1e-3),
-	}
-	fitTo := func(moments maxent.Moments) (*maxent.Fit, error) {
-		fit, err := maxent.Reconstruct(moments, lattice, options)
-		if err == nil {
-			m.work, options.Start = m.work+float64(fit.Work)*workPerFlop, fit
-		}
-		return fit, err
-	}
-	fit, err := fitTo(maxent.Moments{Mean: c.Mean, Central: c.Central[:wanted-1]})
-	var impossible *maxent.ImpossibleError
-	switch {
-	case errors.As(err, &impossible):
-		const cause = "the closure gave a mean and variance that no distribution of counts has"
-		excess := math.Abs(impossible.Value-impossible.Bound) / float64(lattice.Step)
-		if wanted > 1 && impossible.Order == 1 {
-			excess += math.Abs(c.Central[0])
-		}
-		if fit, err = fitTo(nearestPossible(c, impossible)); err != nil {
-			return d, 1, cause
-		}
-		return fit.Distribution, min(1, 4*excess), cause
-	case err != nil:
-		return d, 1, "the reconstruction failed: " + err.Error()
-	}
-	if m.used = max(m.used, fit.Used); fit.Shortfall == maxent.NoShortfall {
-		return fit.Distribution, 0, ""
-	}
-	cause = "not every moment could be used: " + fit.Shortfall.String()
-	lower, err := fitTo(maxent.Moments{Mean: c.Mean, Central: c.Central[:max(fit.Used-3, 0)]})
-	if err != nil || fit.Used == 1 {
-		return fit.Distribution, 0.5, cause
-	}
-	unmet = maxent.TotalVariation(fit.Distribution, lower.Distribution)
-	if fit.Used == wanted-1 && fit.Used > 2 {
-		unmet /= 2
-	}
-	return fit.Distribution, min(1, unmet+momentMisfit(fit, c)), cause
-}
-
-// workPerFlop turns maxent's count into the run's unit.
-const workPerFlop = 0.4
-
-// momentMisfit judges a fit by how far it misses the first moment that it left out, in units of
-// that moment's size under the fit.
-func momentMisfit(fit *maxent.Fit, c closure.Component) float64 {
-	k := fit.Used + 1
-	own := fit.Moments(2 * k).Central
-	size := math.Sqrt(own[2*k-2]) + math.Pow(0.5, float64(k))
-	return min(0.5, math.Abs(own[k-2]-c.Central[k-2])/size/4)
-}
-
-func nearestPossible(c closure.Component, impossible *maxent.ImpossibleError) maxent.Moments {
-	if impossible.Order == 1 {
-		return maxent.Moments{Mean: impossible.Bound}
-	}
-	return maxent.Moments{Mean: c.Mean, Central: []float64{impossible.Bound}}
 }
 
 // widestMixture keeps modes that lie absurdly far apart from taking all memory.

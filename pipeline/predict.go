@@ -79,23 +79,38 @@ type stateSpace struct {
 	reactions float64
 }
 
-func (l *ladder) stateSpace(species []int) stateSpace {
-	if len(species) > 60 {
-		return stateSpace{states: math.Inf(1), visits: math.Inf(1)}
+// forecast remembers a stateSpace, for so many species and output times.
+type forecast struct {
+	species, times int
+	stateSpace
+}
+
+// update reports whether the forecast had to be made anew.
+func (l *ladder) update(f *forecast, species []int, times int) bool {
+	if f.species == len(species) && f.times == times {
+		return false
 	}
-	samples := l.samplesOf(l.survey)
-	var space stateSpace
+	*f = forecast{species: len(species), times: times}
+	if len(species) > 60 {
+		f.states = math.Inf(1)
+		return true
+	}
+	samples, end := l.samplesOf(l.survey), l.times[times-1]
+	if beyond := slices.IndexFunc(samples, func(at *sample) bool { return at.time >= end }); beyond >= 0 {
+		samples = samples[:beyond+1]
+	}
+	samples = thinned(samples)
 	rates, volumes := make([]float64, len(samples)), make([]float64, len(samples))
 	for i, at := range samples {
 		var reactions int
 		rates[i], reactions = l.traffic(at, species)
 		volumes[i] = l.volume(at, species)
-		space.states, space.reactions = max(space.states, volumes[i]), float64(reactions)
+		f.states, f.reactions = max(f.states, volumes[i]), float64(reactions)
 	}
-	space.events = accumulate(samples, func(i int) float64 { return rates[i] })[len(samples)-1]
-	space.visits = accumulate(samples, func(i int) float64 { return rates[i] * volumes[i] })[len(samples)-1]
+	f.events = interpolate(samples, accumulate(samples, func(i int) float64 { return rates[i] }), end)
+	f.visits = interpolate(samples, accumulate(samples, func(i int) float64 { return rates[i] * volumes[i] }), end)
 	l.work += float64(len(samples)*len(species)) * (300 + float64(len(species)*len(species)))
-	return space
+	return true
 }
 
 // wholeWork predicts the work of conditioning on every species that the tracks need.
@@ -104,31 +119,31 @@ func (l *ladder) wholeWork(pending []*track) float64 {
 		return math.Inf(1)
 	}
 	_, free := l.upstreamSpecies(pending)
-	if len(free) != l.wholeSpecies {
-		space := l.stateSpace(free)
-		stepping := 2 * space.visits * (space.reactions + 2)
-		implicit := 3e4 * math.Pow(space.states, 1+0.4*float64(min(len(free), 3)-1)/2)
-		l.wholeSpecies, l.wholeFloor = len(free), 0
-		l.wholeGuess = 1e5 + 300*space.states*space.reactions + min(stepping, implicit)
-		if space.states > float64(l.options.MaxStates) {
-			l.wholeGuess = math.Inf(1)
-		}
+	if l.update(&l.whole, free, l.horizon(pending)) {
+		l.wholeFloor = 0
 	}
-	return max(l.wholeGuess, 2*l.wholeFloor)
+	space := l.whole.stateSpace
+	if space.states > float64(l.options.MaxStates) {
+		return math.Inf(1)
+	}
+	stepping := 2 * space.visits * (space.reactions + 2)
+	implicit := 3e4 * math.Pow(space.states, 1+0.2*float64(min(len(free), 3)-1))
+	return max(1e5+300*space.states*space.reactions+min(stepping, implicit), 2*l.wholeFloor)
 }
 
-// conditionedWork predicts the work of order 2, conditioned on some species.
-func (l *ladder) conditionedWork(species []int, continuous int, targets []*track) float64 {
+// conditionedWork predicts the work of a family's order 2.
+func (l *ladder) conditionedWork(f *family, times int) float64 {
 	first := l.families[0].solutions[0]
-	if len(species) == 0 {
+	if len(f.condition) == 0 {
 		return first.work
 	}
-	space := l.stateSpace(species)
-	evaluations := 1.5*float64(first.evaluations) + min(3*space.events, 4e4)
-	perMode := series.Count(continuous, 2) * (10 + 2*space.reactions)
-	fits := 0.0
-	if len(targets) > 1 {
-		fits = 5e3 * float64(min(len(l.times), 8)*len(targets))
+	l.update(&f.forecast, l.speciesIndices(f.condition), times)
+	space := f.forecast.stateSpace
+	evaluations := float64(first.evaluations) + min(3*space.events, 4e4)
+	perMode := series.Count(f.continuous, 2) * (10 + space.reactions)
+	work := space.states * evaluations * perMode / 2
+	if !f.direct {
+		work += space.states * 2e4 * float64(min(times, 3)*len(f.targets))
 	}
-	return space.states * (evaluations*perMode + fits)
+	return work
 }

@@ -14,7 +14,7 @@ import (
 // tolerance would, so that moments stay the cheap way.
 func (r *run) budget() float64 {
 	ratio := 0.01 / r.options.Tolerance
-	return min(max(1.5e9*ratio*ratio, 6e7), 1e10)
+	return min(max(1.5e9*ratio*ratio, 5e8), 1e10)
 }
 
 // orderedWork is allowed to an integration that the caller has asked for outright.
@@ -100,10 +100,9 @@ type ladder struct {
 	survey     *solution
 	budget     float64
 	workAtFoot float64
-	// What conditioning on so many species, which is all that are needed, is predicted to cost, and
-	// is known to cost at least.
-	wholeSpecies           int
-	wholeGuess, wholeFloor float64
+	// What conditioning on every species is predicted to cost, and is known to cost at least.
+	whole      forecast
+	wholeFloor float64
 }
 
 func (l *ladder) spent() float64 { return l.work - l.workAtFoot }
@@ -113,19 +112,37 @@ func (r *run) climb(tracks []*track, budget float64) error {
 	if err := l.begin(); err != nil {
 		return err
 	}
-	for pending := r.pending(tracks); len(pending) > 0; pending = r.pending(tracks) {
-		moved, err := l.turn(pending)
-		if err != nil {
+	if err := l.ascend(); err != nil {
+		return err
+	}
+	missed := l.missedCount()
+	if err := l.audit(); err != nil || l.missedCount() == missed {
+		return err
+	}
+	return l.ascend()
+}
+
+func (l *ladder) missedCount() int {
+	n := 0
+	for _, t := range l.tracks {
+		n += len(l.missed(t))
+	}
+	return n
+}
+
+// ascend takes steps for as long as something is pending and a step can be afforded.
+func (l *ladder) ascend() error {
+	for pending := l.pending(l.tracks); len(pending) > 0; pending = l.pending(l.tracks) {
+		if moved, err := l.turn(pending); err != nil {
 			return err
-		}
-		if !moved {
+		} else if !moved {
 			break
 		}
 	}
 	if err := l.lastResort(); err != nil {
 		return err
 	}
-	return r.revisit(tracks)
+	return l.revisit(l.tracks)
 }
 
 // begin takes the first step, which the network's structure alone decides.
@@ -158,24 +175,36 @@ func (l *ladder) begin() error {
 
 // turn takes one step, and reports whether there was one to take.
 func (l *ladder) turn(pending []*track) (bool, error) {
+	if len(l.families) == 0 {
+		return false, nil
+	}
 	// Most networks need only the next order, and surveying for other ways costs as much.
-	best, outlook := l.families[0], l.families[0].outlook(l, pending)
-	if outlook > 3e5 && !l.options.conditionIsFixed() {
+	best, outlook := l.families[0], l.outlook(l.families[0], pending)
+	if outlook > 1e6 && !l.options.conditionIsFixed() {
 		if err := l.proposeFamilies(pending); err != nil {
 			return false, err
 		}
-		best = slices.MinFunc(l.families, func(a, b *family) int { return cmp.Compare(a.outlook(l, pending), b.outlook(l, pending)) })
-		outlook = best.outlook(l, pending)
-		if whole := l.wholeWork(pending); whole <= min(1.5*outlook+l.spent(), 2*l.budget) && l.wholeFloor < l.budget {
-			allowed := min(max(4*whole, l.spent()), l.budget)
-			l.wholeFloor = allowed
-			return true, l.conditionOnAll(pending, allowed)
+		for _, f := range l.families[1:] {
+			if other := l.outlook(f, pending); other < outlook {
+				best, outlook = f, other
+			}
+		}
+		if whole := l.wholeWork(pending); whole <= min(outlook+l.spent()/2, l.budget) {
+			if DEBUG {
+				println("whole", whole/1e6, outlook/1e6)
+			}
+			l.wholeFloor = min(max(4*whole, l.spent()), l.budget)
+			return true, l.conditionOnAll(pending, l.wholeFloor)
 		}
 	}
 	if math.IsInf(outlook, 1) {
 		return false, nil
 	}
-	err := l.advance(best, allowance{work: min(max(8*best.nextWork(), l.spent(), 1e7), l.budget)})
+	predicted := l.nextWork(best, best.served(pending))
+	if DEBUG {
+		println("predict", best.orders[0], len(best.condition), predicted/1e6, outlook/1e6)
+	}
+	err := l.advance(best, allowance{work: min(max(8*predicted, l.spent(), 1e7), l.budget)})
 	var limit *closure.LimitError
 	if errors.As(err, &limit) {
 		best.orders, err = nil, nil

@@ -29,6 +29,7 @@ type track struct {
 // cell is a track at one time.
 type cell struct {
 	best     verdict
+	sampled  *histogram // nil unless an audit was afforded
 	mixtures map[mixtureKey]*mixture
 	work     float64 // not yet added to the run's
 }
@@ -84,6 +85,17 @@ func (r *run) missed(t *track) []int {
 	return times
 }
 
+// horizon returns how many of the output times it takes to cover all that the tracks miss.
+func (r *run) horizon(tracks []*track) int {
+	times := 1
+	for _, t := range tracks {
+		if missed := r.missed(t); len(missed) > 0 {
+			times = max(times, missed[len(missed)-1]+1)
+		}
+	}
+	return times
+}
+
 // offer keeps the better of a cell's verdict and a new one. Between two that both meet the
 // tolerance it takes the new one, so that a time course comes from one solve where it can.
 func (r *run) offer(c *cell, v verdict) {
@@ -128,50 +140,75 @@ func (r *run) judgeAll(jobs []job, keep bool) ([]float64, error) {
 	return estimates, err
 }
 
-// try judges a rung on tracks in waves: at the hardest time, at a few more, and then at all. A
-// track leaves as soon as it misses. It returns the worst estimate met.
+// trial is a rung being judged on one track.
+type trial struct {
+	*track
+	waves          [3][]int // the times to judge
+	judged, missed int
+}
+
+// newTrial judges first at the hardest time, then at a few more, and then at the rest. While most
+// times are open it takes them all, so that a time course comes from one solve where it can.
+func (r *run) newTrial(t *track, step *rung) *trial {
+	times := slices.DeleteFunc(r.missed(t), func(i int) bool { return i >= step.answer.times })
+	if 2*len(times) >= len(r.times) {
+		times = times[:0]
+		for i := range step.answer.times {
+			times = append(times, i)
+		}
+	}
+	if len(times) > 0 && !slices.Contains(times, t.hardest) {
+		t.hardest = times[len(times)-1]
+	}
+	t.rungs = append(t.rungs, triedRung{rung: step})
+	tr, spacing := &trial{track: t}, max(1, len(times)/6)
+	for k, i := range times {
+		wave := 2
+		if i == t.hardest {
+			wave = 0
+		} else if k%spacing == spacing/2 {
+			wave = 1
+		}
+		tr.waves[wave] = append(tr.waves[wave], i)
+	}
+	return tr
+}
+
+// try judges a rung on tracks in waves. A track leaves once it has missed at most of the times
+// judged. It returns the worst estimate met.
 func (r *run) try(step *rung, tracks []*track) (float64, error) {
 	worst := 0.0
-	probes := map[*track]int{}
+	var trials []*trial
 	for _, t := range tracks {
-		t.rungs, probes[t] = append(t.rungs, triedRung{rung: step}), t.hardest
+		trials = append(trials, r.newTrial(t, step))
 	}
-	spacing := max(1, len(r.times)/6)
-	for wave := 0; wave < 3 && len(tracks) > 0; wave++ {
+	for wave := 0; wave < 3 && len(trials) > 0; wave++ {
 		var jobs []job
-		for _, t := range tracks {
-			for i := range t.cells {
-				if waveOf(i, probes[t], spacing) == wave {
-					jobs = append(jobs, job{t, i, step})
-				}
+		for _, tr := range trials {
+			for _, i := range tr.waves[wave] {
+				jobs = append(jobs, job{tr.track, i, step})
 			}
 		}
 		estimates, err := r.judgeAll(jobs, wave == 0)
 		if err != nil {
 			return 0, err
 		}
-		for k, j := range jobs {
-			if tried := &j.track.rungs[len(j.track.rungs)-1]; estimates[k] > tried.estimate {
-				tried.estimate, j.track.hardest, worst = estimates[k], j.time, max(worst, estimates[k])
+		trials = slices.DeleteFunc(trials, func(tr *trial) bool {
+			tried := &tr.rungs[len(tr.rungs)-1]
+			for _, i := range tr.waves[wave] {
+				if tr.judged++; estimates[0] > r.options.Tolerance {
+					tr.missed++
+				}
+				if estimates[0] > tried.estimate {
+					tried.estimate, tr.hardest, worst = estimates[0], i, max(worst, estimates[0])
+				}
+				estimates = estimates[1:]
 			}
-		}
-		tracks = slices.DeleteFunc(slices.Clone(tracks), func(t *track) bool {
-			tried := &t.rungs[len(t.rungs)-1]
-			tried.completed = wave == 2 || wave == 1 && spacing == 1
-			return tried.estimate > r.options.Tolerance
+			tried.completed = tr.judged == len(tr.waves[0])+len(tr.waves[1])+len(tr.waves[2])
+			return 2*tr.missed > tr.judged
 		})
 	}
 	return worst, nil
-}
-
-func waveOf(time, probe, spacing int) int {
-	switch {
-	case time == probe:
-		return 0
-	case time%spacing == spacing/2:
-		return 1
-	}
-	return 2
 }
 
 // mostRungsRevisited bounds the reconstructions spent on a marginal that no rung got right.
@@ -191,7 +228,7 @@ func (r *run) revisit(tracks []*track) error {
 			}
 			more = true
 			for _, i := range r.missed(t) {
-				if tried := t.rungs[round]; !tried.completed && (round < mostRungsRevisited || t.cells[i].best.estimate > greatestEstimate) {
+				if tried := t.rungs[round]; !tried.completed && i < tried.answer.times && (round < mostRungsRevisited || t.cells[i].best.estimate > greatestEstimate) {
 					jobs = append(jobs, job{t, i, tried.rung})
 				}
 			}

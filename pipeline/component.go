@@ -1,0 +1,127 @@
+package pipeline
+
+import (
+	"errors"
+	"math"
+
+	"github.com/maxkin-dev/maxkin/closure"
+	"github.com/maxkin-dev/maxkin/maxent"
+)
+
+// workPerFlop turns maxent's count into the run's unit.
+const workPerFlop = 0.4
+
+// componentFit is the reconstruction of one mode.
+type componentFit struct {
+	closure.Component
+	options maxent.Options
+
+	distribution maxent.Distribution // empty if there is none
+	used         int
+	// unmet is the error that the fit may share with those of other orders, and so hide from them.
+	unmet float64
+	cause string
+	work  float64
+}
+
+func (r *run) fitComponent(c closure.Component, wanted int, base maxent.Base) componentFit {
+	f := componentFit{Component: c}
+	if c.Central == nil {
+		f.distribution = maxent.Distribution{First: c.Lattice.Min, Step: c.Lattice.Step, P: []float64{1}}
+		return f
+	}
+	f.options = maxent.Options{
+		Base: base, Support: r.options.Support, Optimizer: r.options.Optimizer,
+		Edge:      max(r.options.Edge, min(r.options.Edge/c.Weight, 1e-3)),
+		Tolerance: min(max(r.accuracy()*1e-3, 1e-10)/c.Weight, 1e-3),
+	}
+	fit, err := f.solve(f.first(wanted))
+	var impossible *maxent.ImpossibleError
+	switch {
+	case errors.As(err, &impossible):
+		f.settleFor(impossible)
+	case err != nil:
+		f.raise(1, "the reconstruction failed: "+err.Error())
+	default:
+		f.distribution, f.used = fit.Distribution, fit.Used
+		f.inspect(fit, wanted)
+	}
+	return f
+}
+
+func (f *componentFit) first(moments int) maxent.Moments {
+	return maxent.Moments{Mean: f.Mean, Central: f.Central[:moments-1]}
+}
+
+func (f *componentFit) solve(moments maxent.Moments) (*maxent.Fit, error) {
+	fit, err := maxent.Reconstruct(moments, maxent.Lattice(f.Lattice), f.options)
+	if err == nil {
+		f.work += float64(fit.Work) * workPerFlop
+	}
+	return fit, err
+}
+
+func (f *componentFit) raise(unmet float64, cause string) {
+	if unmet > f.unmet {
+		f.unmet, f.cause = min(unmet, 1), cause
+	}
+}
+
+// settleFor takes the nearest mean and variance that a distribution can have, and owns up to the gap.
+func (f *componentFit) settleFor(impossible *maxent.ImpossibleError) {
+	nearest := maxent.Moments{Mean: f.Mean, Central: []float64{impossible.Bound}}
+	gap := math.Abs(impossible.Value-impossible.Bound) / float64(f.Lattice.Step)
+	if impossible.Order == 1 {
+		if nearest = (maxent.Moments{Mean: impossible.Bound}); len(f.Central) > 0 {
+			gap += math.Abs(f.Central[0])
+		}
+	}
+	if fit, err := f.solve(nearest); err == nil {
+		f.distribution = fit.Distribution
+	} else {
+		gap = 1
+	}
+	f.raise(4*gap, "the closure gave a mean and variance that no distribution of counts has")
+}
+
+// inspect looks for the ways in which a fit can be wrong at every order alike.
+func (f *componentFit) inspect(fit *maxent.Fit, wanted int) {
+	cause := "its tails are heavier than maximum entropy can follow"
+	if fit.Shortfall != maxent.NoShortfall {
+		cause = "not every moment could be used: " + fit.Shortfall.String()
+	}
+	f.raise(misfit(fit.Distribution, f.first(wanted)), cause)
+	f.work += float64(len(fit.P) * wanted * 3)
+	if fit.Used < wanted-1 {
+		// The order below fell back to this same fit, so look one further down.
+		if lower, err := f.solve(f.first(max(fit.Used-2, 1))); err == nil {
+			f.raise(maxent.TotalVariation(fit.Distribution, lower.Distribution), cause)
+		}
+	}
+	if bound := f.cusp(); bound > f.unmet {
+		f.options.Base = maxent.Matched
+		if plain, err := f.solve(f.first(2)); err == nil && wanted > 2 {
+			bound = min(bound, 3*maxent.TotalVariation(fit.Distribution, plain.Distribution))
+		}
+		f.raise(bound, "only a few reactions have changed the count, so its peak is sharper than moments can show")
+	}
+}
+
+// cusp bounds the error on a narrow law that is clear of its lattice's ends. After n steps up or
+// down from a known count, the variance is n and a share e⁻ⁿ has not moved: a kink that no smooth
+// exponent has. The constants cover the differences of two Poisson counts. A law that has left an
+// end is binomial or Poisson, as the matched base is.
+func (f *componentFit) cusp() float64 {
+	if len(f.Central) == 0 {
+		return 0
+	}
+	step := float64(f.Lattice.Step)
+	steps, clearance := max(f.Central[0], 0)/(step*step), (f.Mean-float64(f.Lattice.Min))/step
+	if f.Lattice.Bounded {
+		clearance = min(clearance, (float64(f.Lattice.Max)-f.Mean)/step)
+	}
+	if clearance < 1.3*steps+0.3 || steps > 20 {
+		return 0
+	}
+	return min(steps, 0.25*math.Exp(-0.8*steps))
+}

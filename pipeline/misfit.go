@@ -1,0 +1,78 @@
+package pipeline
+
+import (
+	"math"
+
+	"github.com/maxkin-dev/maxkin/internal/vec"
+	"github.com/maxkin-dev/maxkin/maxent"
+)
+
+// misfit estimates the total variation that goes with the moments that a distribution lacks. A fit
+// can lack some that it claims: where there is no maximiser it meets them by a speck of mass far
+// out, which is then trimmed, and each further order gives the same wrong answer.
+//
+// Let π_k be the polynomials that are orthonormal under the distribution, and c_k their means under
+// the wanted moments. The Gram–Charlier correction c_k π_k moves about 0.4·|c_k| of the mass. Only
+// the first pair that is off counts, since the tails that explain it inflate all the later ones.
+func misfit(d maxent.Distribution, wanted maxent.Moments) float64 {
+	const noticed = 1e-4
+	order := len(wanted.Central) + 1
+	if order < 3 || len(d.P) <= order {
+		return 0
+	}
+	scale := max(math.Sqrt(math.Abs(wanted.Central[0])), float64(d.Step))
+	target, own := make([]float64, order+1), powerSums(d, wanted.Mean, scale, 2*order)
+	target[0] = 1
+	for k := 2; k <= order; k++ {
+		target[k] = wanted.Central[k-2] / math.Pow(scale, float64(k))
+	}
+	total, first := 0.0, 0
+	for k, c := range orthonormalMeans(own, target) {
+		if first > 0 && k > first+1 {
+			break
+		}
+		// A high moment is mostly a matter of the tails, which hold little mass.
+		if c = 0.4 * math.Abs(c) * math.Pow(0.7, float64(max(k-4, 0))); c > noticed && first == 0 {
+			first = k
+		}
+		total += c
+	}
+	return min(total, 0.5)
+}
+
+// powerSums returns E[((X − centre)/scale)^k] for k up to an order.
+func powerSums(d maxent.Distribution, centre, scale float64, order int) []float64 {
+	z, term := make([]float64, len(d.P)), make([]float64, len(d.P))
+	for i := range z {
+		z[i] = (float64(d.First+int64(i)*d.Step) - centre) / scale
+	}
+	copy(term, d.P)
+	sums := make([]float64, order+1)
+	sums[0] = 1
+	for k := 1; k <= order; k++ {
+		sums[k] = vec.Dot(term, z)
+		vec.Mul(term, term, z)
+	}
+	return sums
+}
+
+// orthonormalMeans solves L c = target − own, where L Lᵀ is the Hankel matrix of own. It stops where
+// that matrix runs out of digits, or the law out of likely counts.
+func orthonormalMeans(own, target []float64) []float64 {
+	n := len(target)
+	lower, c := make([]float64, n*n), make([]float64, 0, n)
+	for i := range n {
+		row := lower[i*n : i*n+i+1]
+		for j := range row {
+			if row[j] = own[i+j] - vec.Dot(row[:j], lower[j*n:]); j < i {
+				row[j] /= lower[j*n+j]
+			}
+		}
+		if !(row[i] > 1e-11*own[2*i]+1e-6) {
+			break
+		}
+		row[i] = math.Sqrt(row[i])
+		c = append(c, (target[i]-own[i]-vec.Dot(c, row))/row[i])
+	}
+	return c
+}

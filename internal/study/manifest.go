@@ -81,13 +81,16 @@ func readManifest(dir string) (*manifest, error) {
 	} else if err != nil {
 		return nil, err
 	}
-	// A field of another type stops no other from being read, so a later format still shows its number.
-	var m manifest
-	err = json.Unmarshal(content, &m)
-	if m.Program == program && m.Format > folderFormat {
-		return nil, fault.At(path, 0, "the folder has format %d, and this maxkin knows formats up to %d; use a newer maxkin", m.Format, folderFormat)
+	// These two fields are all that every format will share.
+	var head struct {
+		Program string
+		Format  int
 	}
-	if err != nil || !m.sound() {
+	if json.Unmarshal(content, &head) == nil && head.Program == program && head.Format > folderFormat {
+		return nil, fault.At(path, 0, "the folder has format %d, and this maxkin knows formats up to %d; use a newer maxkin", head.Format, folderFormat)
+	}
+	var m manifest
+	if json.Unmarshal(content, &m) != nil || !m.sound() {
 		return nil, fault.At(path, 0, "this is damaged, or is not the record of a maxkin study; restore it, or name another folder")
 	}
 	return &m, nil

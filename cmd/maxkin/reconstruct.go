@@ -1,0 +1,111 @@
+package main
+
+import (
+	"bufio"
+	"cmp"
+	"fmt"
+	"os"
+	"strings"
+
+	"github.com/maxkin-dev/maxkin/internal/reconstruct"
+	"github.com/maxkin-dev/maxkin/internal/sheet"
+	"github.com/maxkin-dev/maxkin/internal/text"
+	"github.com/spf13/pflag"
+)
+
+func init() { registered = append(registered, reconstructCommand()) }
+
+func reconstructCommand() command {
+	return command{
+		name: "reconstruct", operands: "FILE", least: 1, most: 1,
+		summary: "Find distributions from a CSV of moments or of single-cell counts",
+		detail: "FILE, or - for standard input, has one distribution per row, in the columns mean,central2,… or raw1,raw2,…\n" +
+			"and, if wanted, min,max,step. Other columns are labels. With --samples it has one cell per row.",
+		examples: []string{
+			"maxkin reconstruct moments.csv --moments 6",
+			"maxkin reconstruct cells.csv --samples mRNA --by time,strain",
+			"maxkin run dimerization --print moments | maxkin reconstruct - --print fits",
+		},
+		declare: func(flags *pflag.FlagSet) func(*invocation) error {
+			var r reconstructFlags
+			o := &r.options
+			flags.StringVar(&o.Samples, "samples", "", "read one cell per row, with its count in this `COLUMN`")
+			flags.StringSliceVar(&o.By, "by", nil, "group the cells by these `COLUMNS`")
+			flags.IntVar(&o.Moments, "moments", 0, "how many moments `m` to use (default all in the file, or as many as the sample supports)")
+			o.Min = flags.Int64("min", 0, "the least possible count `N` (default the column min, or 0)")
+			o.Max = flags.Int64("max", 0, "the greatest possible count `N` (default the column max, or none)")
+			o.Step = flags.Int64("step", 0, "the gap `N` between possible counts (default the column step, or 1)")
+			addFitFlags(flags, &o.Fit.Base, &o.Fit.Support, &o.Fit.Optimizer, &o.Fit.Edge)
+			flags.StringVar(&r.print, "print", "distributions", "the `TABLE` to print: distributions, or fits for each one's λ, entropy, support and iterations")
+			return r.run
+		},
+	}
+}
+
+type reconstructFlags struct {
+	options reconstruct.Options
+	print   string
+}
+
+func (r *reconstructFlags) resolve(flags *pflag.FlagSet) (reconstruct.Options, error) {
+	o := r.options
+	for name, limit := range map[string]**int64{"min": &o.Min, "max": &o.Max, "step": &o.Step} {
+		if !flags.Changed(name) {
+			*limit = nil
+		}
+	}
+	o.Samples, o.By, o.Describe = strings.TrimSpace(o.Samples), trimmed(o.By), strings.EqualFold(r.print, "fits")
+	switch {
+	case flags.Changed("moments") && (o.Moments < 1 || o.Moments > reconstruct.MaxMoments):
+		return o, usageError(fmt.Sprintf("--moments %d is outside the limits of 1 and %d", o.Moments, reconstruct.MaxMoments))
+	case !(o.Fit.Edge > 0 && o.Fit.Edge < 1):
+		return o, usageError("--edge must be above 0 and below 1")
+	case o.Step != nil && *o.Step < 1:
+		return o, usageError("--step must be 1 or more")
+	case o.Min != nil && o.Max != nil && *o.Max < *o.Min:
+		return o, usageError("--max is below --min")
+	case o.Samples == "" && (len(o.By) > 0 || flags.Changed("samples")):
+		return o, usageError("name the column of counts with --samples COLUMN; --by groups its cells")
+	case !o.Describe && !strings.EqualFold(r.print, "distributions"):
+		return o, usageError("--print: unknown table " + text.Quote(r.print) + "; the tables are distributions and fits")
+	}
+	return o, nil
+}
+
+func (r *reconstructFlags) run(in *invocation) error {
+	options, err := r.resolve(in.flags)
+	if err != nil {
+		return err
+	}
+	// Neither a read from standard input nor a single fit can be cancelled, so an interrupt leaves them behind.
+	done := make(chan error, 1)
+	go func() { done <- reconstructTable(in, options) }()
+	select {
+	case err := <-done:
+		return err
+	case <-in.ctx.Done():
+		return in.ctx.Err()
+	}
+}
+
+func reconstructTable(in *invocation, options reconstruct.Options) error {
+	table, err := openTable(in.args[0], options.Sheet())
+	if err != nil {
+		return err
+	}
+	defer table.Close()
+	out := bufio.NewWriterSize(in.stdout, 1<<16)
+	warnings, err := reconstruct.Run(in.ctx, table, out, options)
+	err = cmp.Or(out.Flush(), err)
+	for _, warning := range warnings {
+		fmt.Fprintf(in.stderr, "warning: %s.\n", warning)
+	}
+	return err
+}
+
+func openTable(path string, options sheet.Options) (*sheet.Reader, error) {
+	if path == "-" {
+		return sheet.NewReader("standard input", os.Stdin, options)
+	}
+	return sheet.Open(path, options)
+}

@@ -23,7 +23,7 @@ const (
 
 // LimitError reports that the distribution needs more states than are allowed.
 type LimitError struct {
-	States int // the limit that was passed
+	States int // the limit that was passed; below maxStates if each state takes much memory
 }
 
 func (e *LimitError) Error() string {

@@ -19,8 +19,8 @@ const (
 // pollWork is the work between two looks at the context and the budget.
 const pollWork = 1e5
 
-// maxEntries, per allowed state, limits the memory of networks with very many edges.
-const maxEntries = 64
+// maxEntries, per allowed state, limits the memory of networks with very many species or edges.
+const maxEntries = 48
 
 // role is what a node does with the mass that reaches it.
 type role uint8
@@ -134,8 +134,8 @@ func (g *graph) evaluate() error {
 
 // open gives a sink its edges. It changes nothing if it fails.
 func (g *graph) open(node int) error {
-	if g.size() > g.maxNodes || len(g.rate)/maxEntries > max(g.maxNodes, 1<<18) {
-		return &LimitError{g.maxNodes}
+	if g.size() > g.maxNodes || g.size()*(g.slots+len(g.key))/maxEntries > max(g.maxNodes, 1<<18) {
+		return &LimitError{min(g.maxNodes, g.size())}
 	}
 	if g.work > g.nextPoll {
 		if err := g.stop(); err != nil {

@@ -67,7 +67,7 @@ type implicit struct {
 // implicitWork estimates the cost of one step.
 func (s *solver) implicitWork() float64 {
 	size := float64(s.size())
-	if ratio := size / float64(s.plannedSize); ratio > 1.5 || ratio < 0.6 {
+	if ratio := size / float64(s.plannedSize); ratio > 1.5 && (s.plannedSize == 0 || !math.IsInf(s.workPerNode, 1)) || ratio < 0.6 {
 		s.planBand()
 	}
 	return s.workPerNode * size

@@ -54,7 +54,7 @@ func (e *ensemble) runsNeeded() float64 {
 			if e.certain[k][i] || spread/math.Sqrt(runs)+sparse/runs <= tolerance {
 				continue
 			}
-			if sparse > max(runs/8, unseenRuns) { // too few runs to show the shape: take it as normal
+			if runs < trustedRuns || sparse > max(runs/8, unseenRuns) { // too few runs to show the shape: take it as normal
 				spread = max(spread, 0.85+0.89*math.Sqrt(deviation(bins.P, runs)))
 			}
 			root := (spread + math.Sqrt(spread*spread+4*tolerance*sparse)) / (2 * tolerance)

@@ -15,11 +15,12 @@ import (
 )
 
 const (
-	// The pilot of Cost stops at pilotRuns runs, or once it has taken pilotWork.
+	// The pilot of Cost stops at pilotRuns runs, or once it has taken pilotWork; four times as much
+	// if the runs are very few.
 	pilotRuns = 256
 	pilotWork = 5e5
 	// pilotCap ends a pilot in the middle of a run.
-	pilotCap = 2e7
+	pilotCap = 8e6
 	// trustedRuns is the number of runs from which their mean work is taken as a forecast.
 	trustedRuns = 16
 )
@@ -83,7 +84,8 @@ func (e *ensemble) affords(wanted float64) error {
 		return nil
 	}
 	work := e.work() / float64(e.runs) * wanted
-	if !e.request.Allows(work / 1.5) {
+	doubt := 1.2 + 64/math.Sqrt(float64(max(e.runs, pilotRuns))) // few runs tend to overstate the need
+	if !e.request.Allows(work / doubt) {
 		return exact.ErrBudget
 	}
 	if e.options.Runs == 0 && e.request.MaxWork <= 0 && work > exact.Hopeless {
@@ -94,7 +96,7 @@ func (e *ensemble) affords(wanted float64) error {
 }
 
 // Cost estimates the work that Simulate needs to reach the request's tolerance, from a pilot of
-// about a millisecond. If not even two runs fit in some tens of milliseconds, it is a lower bound.
+// a few milliseconds at most. If not even two runs fit in that, it is a lower bound.
 func Cost(ctx context.Context, model *kinetics.Model, request exact.Request) (work float64, err error) {
 	request.MaxWork, request.Progress = pilotCap, nil
 	e, err := newEnsemble(ctx, model, request, Options{Workers: 1})
@@ -102,7 +104,7 @@ func Cost(ctx context.Context, model *kinetics.Model, request exact.Request) (wo
 		return 0, err
 	}
 	perRun := pilotCap / 2
-	for e.runs < pilotRuns && (e.work() < pilotWork || e.runs < trustedRuns) {
+	for e.runs < pilotRuns && (e.work() < pilotWork || e.runs < trustedRuns && e.work() < 4*pilotWork) {
 		if err := e.addBatch(max(e.runs, 2)); errors.Is(err, exact.ErrBudget) {
 			break
 		} else if err != nil {

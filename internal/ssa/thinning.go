@@ -104,7 +104,8 @@ func (w *walker) bound(reaction int, steady float64) float64 {
 	return high
 }
 
-func (w *walker) accept(reaction int, t, level float64) bool {
+func (w *walker) accept(reaction int, t float64) bool {
+	level := unit(w.random.Uint64()) * w.rates[reaction]
 	if factor := w.factors[reaction]; factor.Lo > 0 && level*factor.Hi < w.rates[reaction]*factor.Lo || level < w.rateAt(reaction, t) {
 		return true
 	}

@@ -190,20 +190,16 @@ func (w *walker) fire(end float64) {
 		}
 		target, reaction := unit(w.random.Uint64())*total, 0
 		if len(groups) > 1 {
-			for ; reaction < len(groups)-1 && target >= groups[reaction]; reaction++ {
-				target -= groups[reaction]
-			}
-			reaction <<= shift
-		}
-		for ; reaction < len(rates) && target >= rates[reaction]; reaction++ {
-			target -= rates[reaction]
+			reaction = w.searchGroups(target)
+		} else {
+			reaction = search(rates, target)
 		}
 		if reaction >= len(rates) {
 			break // only rounding put the total above the sum
 		}
 		c := &w.channels[reaction]
 		w.work += c.work
-		if c.special && !w.prepare(reaction, t, target) {
+		if c.special && !w.prepare(reaction, t) {
 			if w.failure != nil || w.until < end {
 				break
 			}
@@ -232,6 +228,31 @@ func (w *walker) fire(end float64) {
 	w.time = t
 }
 
+// search returns how many running sums of the rates are at most the target. It counts sign bits,
+// since a branch here would be mispredicted at almost every event.
+func search(rates []float64, target float64) (passed int) {
+	for _, rate := range rates {
+		target -= rate
+		passed += int(^math.Float64bits(target) >> 63)
+	}
+	return passed
+}
+
+// searchGroups is search for many reactions: it finds the group first.
+func (w *walker) searchGroups(target float64) int {
+	reaction := 0
+	for _, sum := range w.groups[:len(w.groups)-1] {
+		if target < sum {
+			break
+		}
+		target, reaction = target-sum, reaction+1<<w.shift
+	}
+	for ; reaction < len(w.rates) && target >= w.rates[reaction]; reaction++ {
+		target -= w.rates[reaction]
+	}
+	return reaction
+}
+
 // updateOthers computes again propensities that are not simple products, and returns their rise.
 func (w *walker) updateOthers(reactions []int) (rise float64) {
 	for _, i := range reactions {
@@ -249,10 +270,9 @@ func (w *walker) updateOthers(reactions []int) (rise float64) {
 	return rise
 }
 
-// prepare reports whether a candidate event happens, and if so adds its bursts. The level is
-// uniform between 0 and the reaction's entry in rates.
-func (w *walker) prepare(reaction int, t, level float64) bool {
-	if w.propensities[reaction].Varying != nil && !w.accept(reaction, t, level) {
+// prepare reports whether a candidate event happens, and if so adds its bursts.
+func (w *walker) prepare(reaction int, t float64) bool {
+	if w.propensities[reaction].Varying != nil && !w.accept(reaction, t) {
 		return false
 	}
 	for _, b := range w.channels[reaction].bursts {

@@ -33,7 +33,7 @@ func TestSetAgreesWithAMap(t *testing.T) {
 
 func TestSetOfEmptyVectorsHasOneState(t *testing.T) {
 	set := NewSet(0)
-	if set.Add(nil) != 0 || set.Add(nil) != 0 || set.Len() != 1 {
+	if set.Add(nil) != 0 || set.Add([]int64{}) != 0 || set.Len() != 1 {
 		t.Errorf("there are %d states", set.Len())
 	}
 }

@@ -21,26 +21,19 @@ const (
 )
 
 func (s *System) checkRealisable(t float64, state []float64) error {
-	l, stride, end := s.layout, s.stride(), s.modes.Len()*s.stride()
-	negative := 0.0
-	for at := 0; at < end; at += stride {
-		negative += min(state[at], 0)
+	l, negative := s.layout, 0.0
+	for _, p := range state[:s.modes.Len()] {
+		if p < 0 {
+			negative += p
+		}
 	}
 	if negative < lowestProbability {
 		return &BreakdownError{t, l.model.Species[l.discrete[len(l.discrete)-1]].Name, "probability"}
 	}
 	for i, species := range l.continuous {
-		if s.order > 1 && s.variance(i, state) < lowestVariance {
+		if s.order > 1 && s.total(s.squares[i], state) < lowestVariance {
 			return &BreakdownError{t, l.model.Species[species].Name, "variance"}
 		}
 	}
 	return nil
-}
-
-func (s *System) variance(coordinate int, state []float64) float64 {
-	variance, end := 0.0, s.modes.Len()*s.stride()
-	for at := s.squares[coordinate]; at < end; at += s.stride() {
-		variance += state[at]
-	}
-	return variance
 }

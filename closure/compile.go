@@ -1,6 +1,7 @@
 package closure
 
 import (
+	"math"
 	"slices"
 
 	"github.com/maxkin-dev/maxkin/internal/lanes"
@@ -76,7 +77,7 @@ type move struct {
 // driftTerm is one term of Σ_i α_i ċ_i m(α − e_i), which moving the centre takes from m(α).
 type driftTerm struct {
 	row, lower, coordinate int32
-	exponent               float64
+	exponent, rootExponent float64
 }
 
 // slope is a share of ∂ċ_row/∂c_column.
@@ -112,7 +113,7 @@ func compile(l *layout, order int, scheme Scheme) *tables {
 	}
 	for row, alpha := range t.basis.Monomials {
 		for i, p := range alpha {
-			t.drift = append(t.drift, driftTerm{int32(row), int32(t.basis.Rank(alpha.Lowered(i))), int32(p.Variable), float64(p.Exponent)})
+			t.drift = append(t.drift, driftTerm{int32(row), int32(t.basis.Rank(alpha.Lowered(i))), int32(p.Variable), float64(p.Exponent), math.Sqrt(float64(p.Exponent))})
 		}
 	}
 	return t

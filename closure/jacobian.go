@@ -6,36 +6,43 @@ import "github.com/maxkin-dev/maxkin/internal/lanes"
 // repeated entries add up. It holds the closed moments and the centre's speed fixed, so it serves
 // as a preconditioner. It is exact where every species is conditioned on.
 func (s *System) Jacobian(t float64, state []float64, add func(row, column int, value float64)) {
-	stride, modes := s.stride(), s.modes.Len()
+	ms, stride := s.modes, s.stride()
+	modes := ms.Len()
 	centre := modes * stride
 	change := make([]float64, len(state))
 	s.Derivative(t, state, change)
-	linear := newLinearPart(s.tables)
-	for first := 0; first < modes; first += s.file.Width {
-		last := s.runBlock(first, state)
-		for mode := first; mode < last; mode++ {
-			lane := s.file.Lane(mode - first)
+	outgoing := make([][]shift, modes)
+	for _, run := range ms.shifts {
+		for i := range run.count {
+			outgoing[run.from+i] = append(outgoing[run.from+i], shift{move: run.move, to: run.to + i, share: run.share})
+		}
+	}
+	linear, whole := newLinearPart(s.tables), &code{early: s.early, late: s.late}
+	for i := range ms.blocks {
+		s.runBlock(&ms.blocks[i], whole, state)
+		for l := range ms.blocks[i].count {
+			mode, lane := ms.blocks[i].first+l, s.file.Lane(l)
 			addRows := func(from lanes.Register, target int, share float64) {
 				for a := range stride {
-					row := target*stride + a
+					row := a*modes + target
 					if s.single && a >= 1 && a <= s.basis.Variables {
 						row = centre + a - 1 // with one mode, the mean's equation is the centre's
 					}
 					linear.visit(from+lanes.Register(a), share, lane, func(moment int, value float64) {
-						add(row, mode*stride+moment, value)
+						add(row, moment*modes+mode, value)
 					})
 				}
 			}
 			addRows(s.changes, mode, 1)
-			for _, e := range s.modes.edges[s.modes.starts[mode]:s.modes.starts[mode+1]] {
-				addRows(e.carried, int(e.target), e.share)
+			for _, e := range outgoing[mode] {
+				addRows(s.moves[e.move].carried, e.to, e.share)
 			}
 			for _, slope := range s.slopes {
 				add(centre+slope.row, centre+slope.column, slope.term.Weight*lane.Get(slope.term.A)*lane.Get(slope.term.B))
 			}
 			for _, d := range s.drift {
 				if !s.single || int(d.lower) > s.basis.Variables {
-					add(mode*stride+int(d.row), mode*stride+int(d.lower), -d.exponent*change[centre+int(d.coordinate)])
+					add(int(d.row)*modes+mode, int(d.lower)*modes+mode, -d.exponent*change[centre+int(d.coordinate)])
 				}
 			}
 		}
@@ -66,6 +73,8 @@ func (p linearPart) visit(r lanes.Register, factor float64, lane lanes.Lane, add
 		add(moment, factor)
 	}
 	for _, term := range p.terms[r] {
-		p.visit(term.A, factor*term.Weight*lane.Get(term.B), lane, add)
+		if coefficient := lane.Get(term.B); coefficient != 0 {
+			p.visit(term.A, factor*term.Weight*coefficient, lane, add)
+		}
 	}
 }

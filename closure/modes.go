@@ -1,6 +1,7 @@
 package closure
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -12,24 +13,35 @@ import (
 // hold a few promoters whole.
 const firstModes = 12
 
-// modeSet is the modes in the state and the ways between them.
+// modeSet is the modes in the state and the ways between them. The modes are sorted so that the
+// count with the widest range runs fastest, which makes most moves a shift of a long run of them.
 type modeSet struct {
 	*states.Set
-	statics []float64 // a block of the register file for each block of modes
-	starts  []int32   // of each mode's edges
-	edges   []edge
-	open    bool      // some edge leaks
-	leaks   []float64 // each mode's rate of loss at the last Derivative
+	blocks  []block
+	shifts  []shift
+	leaks   []leak
+	carried []float64 // by move, moment and mode
 	invalid []invalidMode
 }
 
-// edge takes a share of what a move carries to another mode. An edge that leaks would leave the
-// set: it leads back to its own mode, so that a stationary law exists, and counts as lost.
-type edge struct {
-	carried lanes.Register
-	target  int32
-	share   float64
-	leak    float64 // the part of share that leaks
+// block is as many modes as the register file has lanes.
+type block struct {
+	first, count int
+	statics      []float64
+	*code
+}
+
+// shift takes a share of what a move carries from a run of modes to another run.
+type shift struct {
+	move, from, to, count int
+	share                 float64
+}
+
+// leak is the share of a move that would leave the set. It is led back to its own mode, so that a
+// stationary law exists, and is counted as lost.
+type leak struct {
+	move, mode int
+	share      float64
 }
 
 // invalidMode is one in which a propensity is negative or undefined. That is the model's fault
@@ -45,96 +57,150 @@ func (s *System) tooManyModes(modes float64) error {
 	return &LimitError{Equations: modes * float64(s.stride()), Limit: s.options.MaxEquations}
 }
 
-func validPropensity(a float64) bool { return a >= 0 && !math.IsInf(a, 1) }
-
-// eachJump visits the modes that a move leads to. The slice is reused.
-func (s *System) eachJump(m move, mode []int64, visit func(next []int64, probability float64)) {
-	if !slices.ContainsFunc(m.reactions, func(i int) bool { return s.gate(i, mode) > 0 }) {
-		return
-	}
-	for _, jump := range s.rates[m.reactions[0]].spread {
-		for i, count := range mode {
-			s.point.next[i] = count + jump.change[i]
-		}
-		visit(s.point.next, jump.probability)
-	}
-}
-
 // possible reports whether a mode respects its species' bounds. A continuous reactant cannot be
 // seen to run out, so the reactions alone would lead past them.
 func (s *System) possible(mode []int64) bool {
 	for i, species := range s.layout.discrete {
-		if lattice := s.phases[s.phase].Lattices[species]; mode[i] < lattice.Min || lattice.Bounded && mode[i] > lattice.Max {
+		if lattice := &s.phases[s.phase].Lattices[species]; mode[i] < lattice.Min || lattice.Bounded && mode[i] > lattice.Max {
 			return false
 		}
 	}
 	return true
 }
 
+// landing returns the mode that a jump leads to, in a slice that is reused.
+func (s *System) landing(mode []int64, jump modeJump) []int64 {
+	for i, count := range mode {
+		s.point.next[i] = count + jump.change[i]
+	}
+	return s.point.next
+}
+
 func (s *System) successors(mode []int64, visit func(next []int64)) {
 	for _, m := range s.moves {
-		s.eachJump(m, mode, func(next []int64, _ float64) {
-			if s.possible(next) {
+		if !slices.ContainsFunc(m.reactions, func(i int) bool { return s.gate(i, mode) > 0 }) {
+			continue
+		}
+		for _, jump := range s.rates[m.reactions[0]].spread {
+			if next := s.landing(mode, jump); s.possible(next) {
 				visit(next)
 			}
-		})
+		}
 	}
 }
 
-// link makes a set of modes the current one.
-func (s *System) link(set *states.Set) {
-	if s.file.Width != lanes.WidthFor(set.Len()) {
-		s.file = lanes.NewFile(s.registers, set.Len())
+// sortedModes returns a set's numbers in the order that modeSet wants.
+func sortedModes(set *states.Set) []int {
+	low, high := slices.Clone(set.At(0)), slices.Clone(set.At(0))
+	for i := range set.Len() {
+		for c, count := range set.At(i) {
+			low[c], high[c] = min(low[c], count), max(high[c], count)
+		}
+	}
+	slowest := make([]int, len(low))
+	for c := range slowest {
+		slowest[c] = c
+	}
+	slices.SortStableFunc(slowest, func(a, b int) int { return cmp.Compare(high[a]-low[a], high[b]-low[b]) })
+	order := set.All()
+	slices.SortFunc(order, func(i, j int) int {
+		a, b := set.At(i), set.At(j)
+		for _, c := range slowest {
+			if a[c] != b[c] {
+				return cmp.Compare(a[c], b[c])
+			}
+		}
+		return 0
+	})
+	return order
+}
+
+// adopt makes a draft's modes the current ones, and returns its state.
+func (s *System) adopt(d draft) []float64 {
+	modes, stride := d.modes.Len(), s.stride()
+	ms := &modeSet{Set: states.NewSet(len(s.layout.discrete)), carried: make([]float64, len(s.moves)*stride*modes)}
+	state := make([]float64, modes*stride, modes*stride+len(d.centre)+1)
+	for to, from := range sortedModes(d.modes) {
+		ms.Add(d.modes.At(from))
+		for a := 0; a < stride && from*stride < len(d.rows); a++ {
+			state[a*modes+to] = d.rows[from*stride+a]
+		}
+	}
+	if s.file.Width != lanes.WidthFor(modes) {
+		s.file = lanes.NewFile(s.registers, modes)
 		s.loadConstants()
 	}
+	for first := 0; first < modes; first += s.file.Width {
+		ms.blocks = append(ms.blocks, s.newBlock(ms, first))
+	}
+	for m := range s.moves {
+		s.linkMove(ms, m)
+	}
+	s.modes = ms
+	return append(append(state, d.centre...), d.lost)
+}
+
+func (s *System) newBlock(ms *modeSet, first int) block {
 	width := s.file.Width
-	blockSize := s.staticCount * width
-	ms := &modeSet{Set: set, starts: make([]int32, 1, set.Len()+1), leaks: make([]float64, set.Len())}
-	ms.statics = make([]float64, (set.Len()+width-1)/width*blockSize)
-	for from := range set.Len() {
-		mode := set.At(from)
-		static := func(r lanes.Register) *float64 {
-			return &ms.statics[from/width*blockSize+int(r-s.statics)*width+from%width]
-		}
+	b := block{first: first, count: min(width, ms.Len()-first), statics: make([]float64, s.staticCount*width)}
+	open := make([]byte, len(s.inputs))
+	for l := range b.count {
+		mode := ms.At(first + l)
 		for i, in := range s.inputs {
 			if in.gate == lanes.One {
-				continue
-			}
-			if gate := s.gate(i, mode); validPropensity(gate) {
-				*static(in.gate) = gate
-			} else {
-				ms.invalid = append(ms.invalid, invalidMode{from, i, gate})
+				open[i] = 1
+			} else if gate := s.gate(i, mode); gate > 0 && !math.IsInf(gate, 1) {
+				b.statics[int(in.gate-s.statics)*width+l], open[i] = gate, 1
+			} else if gate != 0 {
+				ms.invalid = append(ms.invalid, invalidMode{first + l, i, gate})
 			}
 		}
 		for _, o := range s.offsets {
-			*static(o.register) = s.fixedPart(o.species, mode)
+			b.statics[int(o.register-s.statics)*width+l] = s.fixedPart(o.species, mode)
 		}
-		for _, m := range s.moves {
-			s.linkMove(ms, from, m)
-		}
-		ms.starts = append(ms.starts, int32(len(ms.edges)))
 	}
-	s.modes = ms
+	b.code = s.codeFor(open)
+	return b
 }
 
-func (s *System) linkMove(ms *modeSet, from int, m move) {
-	back := edge{carried: m.carried, target: int32(from)}
-	total := 0.0
-	s.eachJump(m, ms.At(from), func(next []int64, probability float64) {
-		total += probability
-		if to := ms.Find(next); to >= 0 {
-			ms.edges = append(ms.edges, edge{carried: m.carried, target: int32(to), share: probability})
-			return
-		}
-		back.share += probability
-		if s.possible(next) {
-			back.leak += probability
-		}
+// fires reports whether any of a move's reactions can fire in a mode.
+func (s *System) fires(ms *modeSet, m, mode int) bool {
+	width := s.file.Width
+	return slices.ContainsFunc(s.moves[m].reactions, func(i int) bool {
+		gate := s.inputs[i].gate
+		return gate == lanes.One || ms.blocks[mode/width].statics[int(gate-s.statics)*width+mode%width] > 0
 	})
-	if total > 0 {
-		back.share += 1 - total // the far tail of a burst
+}
+
+func (s *System) linkMove(ms *modeSet, m int) {
+	sources := slices.DeleteFunc(ms.All(), func(mode int) bool { return !s.fires(ms, m, mode) })
+	extend := func(from, to int, share float64) {
+		if n := len(ms.shifts); n > 0 {
+			if last := &ms.shifts[n-1]; last.move == m && last.share == share && last.from+last.count == from && last.to+last.count == to {
+				last.count++
+				return
+			}
+		}
+		ms.shifts = append(ms.shifts, shift{m, from, to, 1, share})
 	}
-	if back.share > 0 {
-		ms.edges, ms.open = append(ms.edges, back), ms.open || back.leak > 0
+	back, leaking, tail := make([]float64, len(sources)), make([]float64, len(sources)), 1.0
+	for _, jump := range s.rates[s.moves[m].reactions[0]].spread {
+		tail -= jump.probability
+		for i, from := range sources {
+			next := s.landing(ms.At(from), jump)
+			if to := ms.Find(next); to >= 0 {
+				extend(from, to, jump.probability)
+			} else if back[i] += jump.probability; s.possible(next) {
+				leaking[i] += jump.probability
+			}
+		}
+	}
+	for i, from := range sources {
+		if share := back[i] + tail; share > 0 { // the tail is what the list of a burst's sizes leaves out
+			extend(from, from, share)
+		}
+		if leaking[i] > 0 {
+			ms.leaks = append(ms.leaks, leak{m, from, leaking[i]})
+		}
 	}
 }

@@ -3,11 +3,9 @@ package closure
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/maxkin-dev/maxkin/internal/kinetics"
 	"github.com/maxkin-dev/maxkin/internal/series"
-	"github.com/maxkin-dev/maxkin/internal/states"
 )
 
 // Moments is a state, read in terms of species and observables. It stays valid as the system moves
@@ -17,9 +15,8 @@ type Moments struct {
 	layout *layout
 	views  map[string]*view
 	phase  *kinetics.Phase
-	modes  *states.Set
 	bases  []float64
-	state  []float64
+	draft
 	// Lost bounds the probability that cutting the modes has misplaced.
 	Lost float64
 }
@@ -42,7 +39,7 @@ func (s *System) Moments(state []float64) *Moments {
 			}
 		}
 	}
-	return &Moments{s.tables, s.layout, s.views, &s.phases[s.phase], s.modes.Set, s.bases, slices.Clone(state), s.lost(state)}
+	return &Moments{s.tables, s.layout, s.views, &s.phases[s.phase], s.bases, s.draftOf(state), s.lost(state)}
 }
 
 func (s *System) newView(index int, f form) *view {
@@ -85,7 +82,7 @@ func (m *Moments) view(name string) *view {
 }
 
 func (m *Moments) mode(i int) []float64 {
-	return m.state[i*len(m.basis.Monomials) : (i+1)*len(m.basis.Monomials)]
+	return m.rows[i*len(m.basis.Monomials) : (i+1)*len(m.basis.Monomials)]
 }
 
 // fixedPart returns what a mode fixes of a readout.
@@ -101,7 +98,7 @@ func (m *Moments) fixedPart(v *view, mode int) float64 {
 }
 
 func (m *Moments) atCentre(v *view, mode int) float64 {
-	return m.fixedPart(v, mode) + dot(v.continuous, m.centreOf(m.state))
+	return m.fixedPart(v, mode) + dot(v.continuous, m.draft.centre)
 }
 
 func (m *Moments) mean(v *view) (mean, mass float64) {

@@ -14,7 +14,8 @@ import (
 // System is a network's closed moment equations from time 0 to an end. It changes as it is
 // integrated, so it serves one run on one goroutine.
 //
-// A state is each mode's moments, then the centre, then the probability lost by cutting the modes.
+// A state is each moment in every mode, then the centre, then the probability lost by cutting the
+// modes.
 type System struct {
 	*tables
 	layout   *layout
@@ -23,13 +24,14 @@ type System struct {
 	readouts []kinetics.Readout
 	views    map[string]*view
 
-	phase       int // −1 before the first
-	bases       []float64
-	rates       []phaseRate
-	modes       *modeSet
-	file        lanes.File
-	point       point
-	speed, size []float64 // scratch, by coordinate and by moment
+	phase           int // −1 before the first
+	bases           []float64
+	rates           []phaseRate
+	modes           *modeSet
+	file            lanes.File
+	point           point
+	codes           map[string]*code
+	spread, typical []float64 // scratch, by coordinate and by moment
 }
 
 // Derive compiles the equations of a network for times up to end, which may be +Inf. The error is
@@ -40,7 +42,7 @@ func Derive(network *reactions.Network, end float64, options Options) (*System, 
 		return nil, err
 	}
 	model := kinetics.Of(network)
-	s := &System{options: options, readouts: model.Readouts(), views: map[string]*view{}, phase: -1}
+	s := &System{options: options, readouts: model.Readouts(), views: map[string]*view{}, codes: map[string]*code{}, phase: -1}
 	if s.phases, err = model.Phases(end); err != nil {
 		return nil, err
 	}
@@ -56,7 +58,7 @@ func Derive(network *reactions.Network, end float64, options Options) (*System, 
 		return nil, &LimitError{Equations: equations, Limit: options.MaxEquations, terms: terms}
 	}
 	s.tables = options.Cache.compiled(s.layout, options.Order, options.Scheme)
-	s.speed, s.size = make([]float64, n), make([]float64, s.stride())
+	s.spread, s.typical = make([]float64, n), make([]float64, s.stride())
 	s.point = newPoint(s.layout)
 	return s, nil
 }
@@ -90,8 +92,6 @@ func (s *System) resolve(species int) (conditioned []int, wanted []kinetics.Read
 // stride is the number of moments in one mode.
 func (s *System) stride() int { return len(s.basis.Monomials) }
 
-func (s *System) stateLength(modes int) int { return modes*s.stride() + s.basis.Variables + 1 }
-
 func (t *tables) centreOf(state []float64) []float64 {
 	return state[len(state)-1-t.basis.Variables : len(state)-1]
 }
@@ -115,20 +115,25 @@ func (s *System) Shape() Shape {
 	for i := range s.layout.reactions {
 		shape.Exact = shape.Exact && !s.layout.reactions[i].truncated
 	}
-	edges, width := 0, 1
-	if s.modes != nil {
-		shape.Modes, edges, width = s.modes.Len(), len(s.modes.edges), s.file.Width
+	if s.modes == nil {
+		shape.Equations, shape.Cost = s.stride(), 0.8*float64((&code{early: s.early, late: s.late}).length())
+		return shape
 	}
-	shape.Equations = shape.Modes * s.stride()
-	perMode := 6 + 2*s.stride() + len(s.drift) + 200*len(s.matching)
+	shape.Modes, shape.Equations = s.modes.Len(), s.modes.Len()*s.stride()
+	stride, width := float64(s.stride()), float64(s.file.Width)
+	perMode := 2 + 0.4*float64(len(s.drift)) + 200*float64(len(s.matching))
 	for _, rate := range s.rates {
 		if rate.taylor != nil {
-			perMode += 2 * rate.taylor.Cost()
+			perMode += 2 * float64(rate.taylor.Cost())
 		}
 	}
-	program := len(s.early.Terms) + len(s.late.Terms) + len(s.early.Instructions) + len(s.late.Instructions)
-	blocks := (shape.Modes + width - 1) / width
-	shape.Cost = 30 + float64(blocks*program)*(0.7+0.08*float64(width)) + float64(shape.Modes*perMode+edges*(2+s.stride()))
+	shape.Cost = 40 + float64(shape.Modes)*perMode + float64(len(s.drift)+2*len(s.modes.leaks))
+	for _, b := range s.modes.blocks {
+		shape.Cost += 20 + float64(b.length())*(0.7+0.08*width) + stride*float64(2+len(b.moves))*(0.1+0.2*width)
+	}
+	for _, run := range s.modes.shifts {
+		shape.Cost += stride * (2 + 0.3*float64(run.count))
+	}
 	return shape
 }
 
@@ -140,8 +145,8 @@ func (s *System) Owner(entry int) string {
 		return ""
 	case entry >= moments:
 		return l.model.Species[l.continuous[entry-moments]].Name
-	case entry%s.stride() > 0:
-		top := slices.MaxFunc(s.basis.Monomials[entry%s.stride()], func(a, b series.Power) int { return a.Exponent - b.Exponent })
+	case entry >= s.modes.Len():
+		top := slices.MaxFunc(s.basis.Monomials[entry/s.modes.Len()], func(a, b series.Power) int { return a.Exponent - b.Exponent })
 		return l.model.Species[l.continuous[top.Variable]].Name
 	case len(l.discrete) > 0:
 		return l.model.Species[l.discrete[0]].Name

@@ -14,30 +14,23 @@ import (
 // The error is a *BreakdownError if the state after is not that of any distribution, a *LimitError
 // if the modes would be too many, and a *reactions.Error if a mode has an invalid propensity.
 func (s *System) Widen(t float64, before, after []float64) ([]float64, error) {
-	ms, stride := s.modes, s.stride()
-	for _, bad := range ms.invalid {
-		if after[bad.mode*stride] > s.options.Negligible {
+	for _, bad := range s.modes.invalid {
+		if after[bad.mode] > s.options.Negligible {
 			return nil, s.invalidPropensity(bad)
 		}
 	}
 	if err := s.checkRealisable(t, after); err != nil {
 		return nil, err
 	}
-	if !ms.open || s.lost(after) <= s.lossAllowed(t) {
+	if len(s.modes.leaks) == 0 || s.lost(after) <= s.lossAllowed(t) {
 		return nil, nil
 	}
-	seeds := s.leakiest(t, before, after)
-	if len(seeds) == 0 {
-		return nil, nil
+	d, seeds := s.withoutEmptied(s.draftOf(before), after, s.leakiest(t, before, after))
+	d.modes.Explore(seeds, s.successors, d.modes.Len()+max(4, d.modes.Len()/4), s.maxModes()+1)
+	if d.modes.Len() > s.maxModes() {
+		return nil, s.tooManyModes(float64(d.modes.Len()))
 	}
-	kept, state, seeds := s.withoutEmptied(before, after, seeds)
-	occupied := kept.Len()
-	kept.Explore(seeds, s.successors, occupied+max(4, occupied/5), s.maxModes()+1)
-	if kept.Len() > s.maxModes() {
-		return nil, s.tooManyModes(float64(kept.Len()))
-	}
-	s.link(kept)
-	return s.padded(state, occupied), nil
+	return s.adopt(d), nil
 }
 
 func (s *System) invalidPropensity(bad invalidMode) error {
@@ -56,18 +49,10 @@ func (s *System) lost(state []float64) float64 {
 		return max(state[len(state)-1], 0)
 	}
 	rim := 0.0
-	for mode := range s.modes.Len() {
-		rim += state[mode*s.stride()] * s.modes.leakShare(mode)
+	for _, l := range s.modes.leaks {
+		rim += state[l.mode] * l.share
 	}
 	return max(rim, 0)
-}
-
-func (ms *modeSet) leakShare(mode int) float64 {
-	share := 0.0
-	for _, e := range ms.edges[ms.starts[mode]:ms.starts[mode+1]] {
-		share += e.leak
-	}
-	return share
 }
 
 // lossAllowed spreads the negligible mass over time, with a share for the start.
@@ -78,50 +63,42 @@ func (s *System) lossAllowed(t float64) float64 {
 	return s.options.Negligible * (0.05 + 0.95*t/s.phases[len(s.phases)-1].End)
 }
 
-// leakiest returns the modes that lose most, at either end of a step.
-func (s *System) leakiest(t float64, before, after []float64) []int {
-	leaks, scratch := make([]float64, s.modes.Len()), make([]float64, len(after))
+// leakiest marks the modes that lose most, at either end of a step.
+func (s *System) leakiest(t float64, before, after []float64) []bool {
+	leaks := s.modes.leaks
+	losses, scratch := make([]float64, len(leaks)), make([]float64, len(after))
 	for _, state := range [][]float64{before, after} {
 		s.Derivative(t, state, scratch)
-		for mode, leak := range s.modes.leaks {
+		for i, l := range leaks {
+			loss := s.leakRate(l)
 			if s.steady() {
-				leak = state[mode*s.stride()] * s.modes.leakShare(mode)
+				loss = state[l.mode] * l.share
 			}
-			leaks[mode] = max(leaks[mode], math.Abs(leak))
+			losses[i] = max(losses[i], math.Abs(loss))
 		}
 	}
-	var seeds []int
-	threshold := slices.Max(leaks) / 100
-	for mode, leak := range leaks {
-		if leak >= threshold && s.modes.leakShare(mode) > 0 {
-			seeds = append(seeds, mode)
-		}
+	marks, threshold := make([]bool, s.modes.Len()), slices.Max(losses)/100
+	for i, l := range leaks {
+		marks[l.mode] = marks[l.mode] || !(losses[i] < threshold)
 	}
-	return seeds
+	return marks
 }
 
 // withoutEmptied drops the modes that the probability has moved on from, and counts what they
-// still held as lost. It renumbers the seeds.
-func (s *System) withoutEmptied(before, after []float64, seeds []int) (*states.Set, []float64, []int) {
-	stride, modes := s.stride(), s.modes.Len()
-	threshold := s.options.Negligible * 1e-4 / float64(modes)
-	kept := states.NewSet(len(s.layout.discrete))
-	var state []float64
-	var renumbered []int
-	dropped := 0.0
-	for mode := range modes {
-		was, is := math.Abs(before[mode*stride]), math.Abs(after[mode*stride])
-		_, isSeed := slices.BinarySearch(seeds, mode)
-		if is < was && was < threshold && !isSeed {
-			dropped += was
+// still held as lost. It keeps the marked modes, and returns their new numbers.
+func (s *System) withoutEmptied(d draft, after []float64, marks []bool) (kept draft, marked []int) {
+	stride, threshold := s.stride(), s.options.Negligible*1e-4/float64(d.modes.Len())
+	kept = draft{modes: states.NewSet(len(s.layout.discrete)), centre: d.centre, lost: d.lost}
+	for mode := range d.modes.Len() {
+		row := d.rows[mode*stride : (mode+1)*stride]
+		if was := math.Abs(row[0]); math.Abs(after[mode]) < was && was < threshold && !marks[mode] {
+			kept.lost += was
 			continue
 		}
-		if number := kept.Add(s.modes.At(mode)); isSeed {
-			renumbered = append(renumbered, number)
+		if number := kept.modes.Add(d.modes.At(mode)); marks[mode] {
+			marked = append(marked, number)
 		}
-		state = append(state, before[mode*stride:(mode+1)*stride]...)
+		kept.rows = append(kept.rows, row...)
 	}
-	state = append(state, before[modes*stride:]...)
-	state[len(state)-1] += dropped
-	return kept, state, renumbered
+	return kept, marked
 }

@@ -146,7 +146,9 @@ func (l *ladder) proposeFamilies(pending []*track) error {
 		}
 		own := slices.Clone(switches)
 		for _, term := range l.readouts[t.readout].Terms {
-			own = append(own, term.Species)
+			// Given one count, a scarce species that drives it is all but fixed, which no closure bears.
+			scarce := slices.DeleteFunc(slices.Clone(l.neighbours(term.Species)), func(s int) bool { return l.peak(s) > lowCopy/2 })
+			own = append(append(own, scarce...), term.Species)
 		}
 		l.propose(own, []*track{t})
 	}

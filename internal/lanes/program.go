@@ -53,6 +53,26 @@ func (p *Program) Assign(target Register, terms []Term) {
 	p.Instructions = append(p.Instructions, Instruction{target, int32(len(p.Terms) - start)})
 }
 
+// Without returns the program for inputs at which the marked registers are 0, and marks the
+// registers that are then 0 too. Those are no longer set, unless they are outputs.
+func (p *Program) Without(zero []bool, isOutput func(Register) bool) Program {
+	var lean Program
+	var live []Term
+	terms := p.Terms
+	for _, in := range p.Instructions {
+		live = live[:0]
+		for _, t := range terms[:in.Count] {
+			if !t.Vanishes() && !zero[t.A] && !zero[t.B] {
+				live = append(live, t)
+			}
+		}
+		if zero[in.Target], terms = len(live) == 0, terms[in.Count:]; len(live) > 0 || isOutput(in.Target) {
+			lean.Assign(in.Target, live)
+		}
+	}
+	return lean
+}
+
 // File is the registers of a program.
 type File struct {
 	Width  int
@@ -88,6 +108,33 @@ func (f File) Fill(r Register, value float64) {
 	lanes := f.Lanes(r, 1)
 	for l := range lanes {
 		lanes[l] = value
+	}
+}
+
+// Load fills the first count lanes of n registers in a row, from runs that lie a pitch apart.
+func (f File) Load(first Register, n int, runs []float64, pitch, count int) {
+	copyRuns(f.Lanes(first, n), f.Width, runs, pitch, n, count)
+}
+
+// Store is the reverse of Load.
+func (f File) Store(runs []float64, pitch int, first Register, n, count int) {
+	copyRuns(runs, pitch, f.Lanes(first, n), f.Width, n, count)
+}
+
+func copyRuns(dst []float64, dstPitch int, src []float64, srcPitch, runs, length int) {
+	switch {
+	case length == dstPitch && length == srcPitch:
+		copy(dst, src[:runs*length])
+	case length == 16:
+		for i := range runs {
+			copy(dst[i*dstPitch:][:16], src[i*srcPitch:][:16])
+		}
+	default:
+		for l := range length {
+			for i := range runs {
+				dst[i*dstPitch+l] = src[i*srcPitch+l]
+			}
+		}
 	}
 }
 

@@ -1,0 +1,119 @@
+package closure
+
+import (
+	"slices"
+
+	"github.com/maxkin-dev/maxkin/internal/kinetics"
+	"github.com/maxkin-dev/maxkin/internal/series"
+	"github.com/maxkin-dev/maxkin/internal/states"
+)
+
+// draft is a state taken apart by mode, so that its modes can be changed.
+type draft struct {
+	modes  *states.Set
+	rows   []float64 // each mode's moments; modes past its end are empty
+	centre []float64
+	lost   float64
+}
+
+// draftOf copies a state of the current modes, whose set it shares.
+func (s *System) draftOf(state []float64) draft {
+	modes, stride := s.modes.Len(), s.stride()
+	d := draft{s.modes.Set, make([]float64, modes*stride), slices.Clone(s.centreOf(state)), state[len(state)-1]}
+	for a := range stride {
+		for mode, moment := range state[a*modes : (a+1)*modes] {
+			d.rows[mode*stride+a] = moment
+		}
+	}
+	return d
+}
+
+// initial returns the state at time 0, where species are independent.
+func (s *System) initial() (draft, error) {
+	l := s.layout
+	factors := make([][]states.Outcome, len(l.discrete))
+	for i, species := range l.discrete {
+		factors[i] = states.StartOutcomes(l.model.Species[species].Start, s.options.Negligible/100/float64(len(factors)))
+	}
+	if modes := states.Combinations(factors); modes > float64(s.maxModes()) {
+		return draft{}, s.tooManyModes(modes)
+	}
+	d := draft{modes: states.NewSet(len(l.discrete)), centre: make([]float64, len(l.continuous)), lost: 1}
+	central := make([][]float64, len(l.continuous))
+	for i, species := range l.continuous {
+		d.centre[i], central[i] = startMoments(l.model.Species[species].Start, s.order)
+	}
+	states.Product(factors, func(counts []int64, probability float64) {
+		d.modes.Add(counts)
+		d.lost = max(d.lost-probability, 0)
+		for _, alpha := range s.basis.Monomials {
+			moment := probability
+			for _, p := range alpha {
+				moment *= central[p.Variable][p.Exponent]
+			}
+			d.rows = append(d.rows, moment)
+		}
+	})
+	return d, nil
+}
+
+// startMoments returns the mean of an initial count, and its central moments from the 0th up.
+func startMoments(start kinetics.Start, order int) (mean float64, central []float64) {
+	if start.Law == kinetics.Poisson {
+		cumulants := slices.Repeat([]float64{start.Mean}, order+1)
+		cumulants[1] = 0
+		return start.Mean, series.MomentsOfCumulants(cumulants)
+	}
+	outcomes := states.StartOutcomes(start, 0)
+	for _, o := range outcomes {
+		mean += o.Probability * float64(o.Count)
+	}
+	central = make([]float64, order+1)
+	for _, o := range outcomes {
+		term := o.Probability
+		for k := range central {
+			central[k] += term
+			term *= float64(o.Count) - mean
+		}
+	}
+	central[0], central[1] = 1, 0
+	return mean, central
+}
+
+// edited applies events to a draft. A species that is not a coordinate needs nothing here: its edit
+// is in the phase's conserved totals.
+func (s *System) edited(d draft, edits []kinetics.Edit) draft {
+	stride, mode := s.stride(), make([]int64, len(s.layout.discrete))
+	after := draft{modes: states.NewSet(len(mode)), centre: d.centre, lost: d.lost}
+	for from := range d.modes.Len() {
+		copy(mode, d.modes.At(from))
+		for _, e := range edits {
+			if i, discrete, _ := s.layout.coordinate(e.Species); discrete && e.Set {
+				mode[i] = e.Count
+			} else if discrete {
+				mode[i] += e.Count
+			}
+		}
+		to := after.modes.Add(mode)
+		after.rows = append(after.rows, make([]float64, after.modes.Len()*stride-len(after.rows))...)
+		for a := range stride {
+			after.rows[to*stride+a] += d.rows[from*stride+a]
+		}
+	}
+	for _, e := range edits {
+		i, discrete, ok := s.layout.coordinate(e.Species)
+		if !ok || discrete {
+			continue
+		}
+		if e.Set {
+			after.centre[i] = 0
+			for entry := range after.rows {
+				if s.basis.Monomials[entry%stride].Exponent(i) > 0 {
+					after.rows[entry] = 0
+				}
+			}
+		}
+		after.centre[i] += float64(e.Count)
+	}
+	return after
+}

@@ -6,19 +6,25 @@ import (
 	"io/fs"
 	"math"
 	"os"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/maxkin-dev/maxkin/internal/fault"
 	"github.com/maxkin-dev/maxkin/internal/kinetics"
 	"github.com/maxkin-dev/maxkin/internal/text"
+	"github.com/maxkin-dev/maxkin/internal/tomlfile"
 	"github.com/maxkin-dev/maxkin/models"
 	"github.com/maxkin-dev/maxkin/reactions"
+	"github.com/maxkin-dev/maxkin/reactions/sbml"
 	"github.com/spf13/pflag"
 )
 
 const modelDetail = "MODEL is a TOML file, an SBML file or a built-in name (see maxkin models)."
+
+const scaleFlag = "molecules-per-unit"
 
 // modelFlags are those that change the network itself.
 type modelFlags struct {
@@ -27,11 +33,13 @@ type modelFlags struct {
 	times []string
 	end   float64
 	steps int
+	sbml  sbml.Options
 }
 
 func addModelFlags(flags *pflag.FlagSet) *modelFlags {
 	m := &modelFlags{flags: flags}
 	flags.StringArrayVar(&m.set, "set", nil, "change a parameter or an initial count, as `NAME=VALUE`; repeatable")
+	flags.Float64Var(&m.sbml.MoleculesPerUnit, scaleFlag, 0, "for SBML in concentrations: the number `N` of molecules in one unit of substance")
 	return m
 }
 
@@ -65,16 +73,48 @@ func (m *modelFlags) load(in *invocation, source string) (*reactions.Network, er
 }
 
 // read takes a file if there is one by that name, and otherwise a built-in model.
-func (m *modelFlags) read(_ *invocation, source string) (*reactions.Network, error) {
+func (m *modelFlags) read(in *invocation, source string) (*reactions.Network, error) {
+	if scale := m.sbml.MoleculesPerUnit; m.flags.Changed(scaleFlag) && (!(scale > 0) || math.IsInf(scale, 1)) {
+		return nil, usageError(fmt.Sprintf("--%s is %v; give a positive number", scaleFlag, scale))
+	}
 	info, err := os.Stat(source)
 	missing := errors.Is(err, fs.ErrNotExist)
 	if (missing || err == nil && info.IsDir()) && slices.Contains(models.Names(), source) {
-		return models.Load(source)
+		return m.inCounts(models.Load(source))
 	}
 	if missing {
 		return nil, fault.At(source, 0, "there is no such file or built-in model%s", text.Advice(source, models.Names(), "maxkin models lists the built-in ones"))
 	}
-	return reactions.Load(source)
+	content, err := tomlfile.ReadFile(source)
+	if err != nil {
+		return nil, err
+	}
+	if !hasSBMLName(source) && !startsAsXML(content) {
+		return m.inCounts(reactions.Parse(source, content))
+	}
+	network, warnings, err := sbml.Parse(source, content, m.sbml)
+	for _, warning := range warnings {
+		fmt.Fprintln(in.stderr, warning)
+	}
+	return network, err
+}
+
+// inCounts passes on a model that has no units, unless the user meant to scale it.
+func (m *modelFlags) inCounts(network *reactions.Network, err error) (*reactions.Network, error) {
+	if err == nil && m.flags.Changed(scaleFlag) {
+		return nil, usageError("--" + scaleFlag + " is for SBML, and this model is in molecules already; leave it out")
+	}
+	return network, err
+}
+
+func hasSBMLName(path string) bool {
+	return slices.Contains([]string{".xml", ".sbml"}, strings.ToLower(filepath.Ext(path)))
+}
+
+// startsAsXML looks past spaces, a byte-order mark and the zeros of UTF-16. No TOML starts with "<".
+func startsAsXML(content []byte) bool {
+	i := slices.IndexFunc(content, func(b byte) bool { return b > ' ' && b < utf8.RuneSelf })
+	return i >= 0 && content[i] == '<'
 }
 
 func parseSettings(settings []string) (map[string]float64, error) {

@@ -146,14 +146,7 @@ func (b builder) observable(o DraftObservable) Readout {
 }
 
 // sum returns an observable as an expression of species.
-func (b builder) sum(observable int) *expr.Node {
-	readout := b.model.Observables[observable]
-	sum := expr.Constant(float64(readout.Constant))
-	for _, term := range readout.Terms {
-		sum = expr.Simplified(expr.Add, sum, expr.Simplified(expr.Mul, expr.Constant(float64(term.Count)), b.model.count(term.Species)))
-	}
-	return sum
-}
+func (b builder) sum(observable int) *expr.Node { return b.model.Sum(b.model.Observables[observable]) }
 
 func (b builder) addReactions(drafted []DraftReaction) {
 	taken := make(map[string]bool, len(drafted))

@@ -12,20 +12,35 @@ import (
 // longestFactorial is the molecularity up to which a binomial coefficient is written out.
 const longestFactorial = 6
 
-func (m *Model) count(species int) *expr.Node {
+// Count returns the count of a species, as an expression.
+func (m *Model) Count(species int) *expr.Node {
 	return &expr.Node{Op: expr.Species, Index: species, Name: m.Species[species].Name}
+}
+
+// Sum returns a readout as an expression of species.
+func (m *Model) Sum(readout Readout) *expr.Node {
+	sum := expr.Constant(float64(readout.Constant))
+	for _, term := range readout.Terms {
+		sum = expr.Simplified(expr.Add, sum, expr.Simplified(expr.Mul, expr.Constant(float64(term.Count)), m.Count(term.Species)))
+	}
+	return sum
 }
 
 // PropensityText returns a reaction's propensity in full, such as "c1 * P * (P - 1) / 2".
 func (m *Model) PropensityText(reaction int) string {
-	r := &m.Reactions[reaction]
+	return m.Propensity(&m.Reactions[reaction], longestFactorial).String()
+}
+
+// Propensity returns a reaction's propensity in full. The binomial coefficient of more than longest
+// molecules is a name, which serves only for printing.
+func (m *Model) Propensity(r *Reaction, longest int64) *expr.Node {
 	if !r.MassAction {
-		return r.Rate.String()
+		return r.Rate
 	}
 	propensity := r.Rate
 	for _, term := range r.Reactants {
-		count := m.count(term.Species)
-		if term.Count > longestFactorial {
+		count := m.Count(term.Species)
+		if term.Count > longest {
 			propensity = expr.Binary(expr.Mul, propensity, expr.Named(fmt.Sprintf("binomial(%s, %d)", count.Name, term.Count)))
 			continue
 		}
@@ -36,7 +51,7 @@ func (m *Model) PropensityText(reaction int) string {
 		}
 		propensity = expr.Simplified(expr.Div, propensity, expr.Constant(factorial))
 	}
-	return propensity.String()
+	return propensity
 }
 
 // EquationText returns a reaction's equation without its rate, such as "2 P -> D".

@@ -34,11 +34,16 @@ func (m *Model) TOML() string {
 	for _, o := range m.Observables {
 		w.Set(o.Name, tomlfile.Quote(m.ReadoutText(o)))
 	}
-	for _, event := range slices.SortedStableFunc(slices.Values(m.Events), func(a, b Event) int { return a.position - b.position }) {
+	for _, event := range m.DeclaredEvents() {
 		m.writeEvent(&w, event)
 	}
 	m.writeTimes(&w)
 	return w.String()
+}
+
+// DeclaredEvents returns the events in the order of their file.
+func (m *Model) DeclaredEvents() []Event {
+	return slices.SortedStableFunc(slices.Values(m.Events), func(a, b Event) int { return a.position - b.position })
 }
 
 // valueTOML writes a plain number bare, and any other expression in quotes.

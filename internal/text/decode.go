@@ -21,6 +21,9 @@ const byteOrderMark = "\uFEFF"
 // unless they look like another alphabet's code page and stand outside a "#" comment. Errors are
 // *fault.Error without a file.
 func Decode(content []byte) (string, error) {
+	if bytes.HasPrefix(content, []byte("\x1f\x8b")) || bytes.HasPrefix(content, []byte("PK\x03\x04")) {
+		return "", fault.At("", 0, "this is not a text file but a compressed one; unpack it, or save it as plain text in UTF-8")
+	}
 	if wide, width := wideEncoding(content); wide != nil {
 		decoded, err := wide.NewDecoder().Bytes(content)
 		if err != nil || len(content)%width != 0 {

@@ -1,0 +1,72 @@
+package main
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/maxkin-dev/maxkin/internal/folder"
+	"github.com/maxkin-dev/maxkin/internal/text"
+	"github.com/maxkin-dev/maxkin/reactions/sbml"
+	"github.com/spf13/pflag"
+)
+
+func init() { registered = append(registered, convertCommand()) }
+
+func convertCommand() command {
+	return command{
+		name: "convert", operands: "IN OUT", least: 2, most: 2,
+		summary: "Convert a model between TOML and SBML",
+		detail: "IN is a TOML file, an SBML file or a built-in name. OUT ends in .toml, or in .xml or .sbml.\n" +
+			"The flags change the model before it is written.",
+		examples: []string{"maxkin convert dimerization dimerization.xml", "maxkin convert model.xml model.toml --molecules-per-unit 500 --end 100"},
+		declare: func(flags *pflag.FlagSet) func(*invocation) error {
+			model := addModelFlags(flags).addTimeFlags()
+			return func(in *invocation) error { return convert(in, model, in.args[0], in.args[1]) }
+		},
+	}
+}
+
+func convert(in *invocation, model *modelFlags, source, target string) error {
+	if err := checkTarget(source, target); err != nil {
+		return err
+	}
+	network, err := model.load(in, source)
+	if err != nil {
+		return err
+	}
+	var content bytes.Buffer
+	if !hasSBMLName(target) {
+		content.WriteString(network.TOML())
+	} else if err := sbml.Write(&content, network); err != nil {
+		return err
+	}
+	err = folder.WriteFile(in.ctx, target, func(w io.Writer) error {
+		_, err := content.WriteTo(w)
+		return err
+	})
+	if err == nil {
+		_, err = fmt.Fprintf(in.stdout, "%s: written to %s\n", printable(network.Name()), target)
+	}
+	return err
+}
+
+func checkTarget(source, target string) error {
+	if !hasSBMLName(target) && !strings.EqualFold(filepath.Ext(target), ".toml") {
+		return usageError("cannot tell the format of " + text.Quote(target) + "; end it in .toml, or in .xml or .sbml for SBML")
+	}
+	existing, err := os.Stat(target)
+	if err != nil {
+		return nil // writing it will tell
+	}
+	if existing.IsDir() {
+		return usageError(target + " is a folder; name a file")
+	}
+	if original, err := os.Stat(source); err == nil && os.SameFile(original, existing) {
+		return usageError(target + " is the model itself, whose comments and annotations would be lost; name another file")
+	}
+	return nil
+}

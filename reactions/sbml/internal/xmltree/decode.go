@@ -1,0 +1,60 @@
+package xmltree
+
+import (
+	"bytes"
+	"fmt"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding/charmap"
+
+	"github.com/maxkin-dev/maxkin/internal/text"
+)
+
+// decode returns a file's text as UTF-8, with its XML declaration blanked. Editors change a file's
+// encoding and leave the declaration, so that counts only where the bytes are not Unicode.
+func decode(content []byte) (string, error) {
+	if !utf8.Valid(content) && bytes.IndexByte(content, 0) < 0 {
+		content = fromCodePage(content)
+	}
+	source, err := text.Decode(content)
+	if err != nil {
+		return "", err
+	}
+	if declaration := declarationOf(source); declaration != "" {
+		source = strings.Repeat("\n", strings.Count(declaration, "\n")) + source[len(declaration):]
+	}
+	return source, nil
+}
+
+// declarationOf returns the start of a file up to the end of its <?xml … ?>, or "".
+func declarationOf(source string) string {
+	end := strings.Index(source, "?>")
+	if end < 0 || !strings.HasPrefix(strings.TrimSpace(source), "<?xml") {
+		return ""
+	}
+	return source[:end+len("?>")]
+}
+
+// fromCodePage decodes by the declared code page. Identifiers and numbers are ASCII, so in a code
+// page that cannot be told, it is safe to give up the other characters.
+func fromCodePage(content []byte) []byte {
+	_, declared, _ := strings.Cut(declarationOf(string(content)), "encoding")
+	words := strings.FieldsFunc(declared, func(r rune) bool { return strings.ContainsRune(`="' `, r) })
+	if len(words) > 0 && plainName(words[0]) != "utf8" {
+		for _, page := range charmap.All {
+			if plainName(fmt.Sprint(page)) == plainName(words[0]) {
+				decoded, _ := page.NewDecoder().Bytes(content) // a byte that has no character becomes U+FFFD
+				return decoded
+			}
+		}
+	}
+	if decoded, err := text.Decode(content); err == nil {
+		return []byte(decoded)
+	}
+	return bytes.ToValidUTF8(content, []byte(string(utf8.RuneError)))
+}
+
+func plainName(encoding string) string {
+	return strings.NewReplacer("-", "", "_", "", " ", "", "cp", "windows").Replace(strings.ToLower(encoding))
+}

@@ -1,0 +1,138 @@
+package sbml
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/maxkin-dev/maxkin/internal/expr"
+	"github.com/maxkin-dev/maxkin/internal/kinetics"
+	"github.com/maxkin-dev/maxkin/internal/text"
+	"github.com/maxkin-dev/maxkin/reactions/sbml/internal/mathml"
+	"github.com/maxkin-dev/maxkin/reactions/sbml/internal/ratelaw"
+)
+
+// reverseSuffix ends the name of a reaction's way back, as kinetics.Build has it.
+const reverseSuffix = "_reverse"
+
+// law returns a reaction's rate in units of extent.
+func (r *reader) law(reaction *symbol) *expr.Node {
+	where := r.in("the law of", reaction.element)
+	where.locals = reaction.locals
+	if reaction.Child("kineticLaw") == nil {
+		r.fail(reaction.Line, "%s has no kinetic law, so it cannot be simulated; give it one", label(reaction.element))
+		return mathml.Unreadable()
+	}
+	return where.read(reaction.Child("kineticLaw"))
+}
+
+func (r *reader) readReactions() {
+	reactions, taken := r.of(aReaction), map[string]bool{}
+	for _, s := range reactions {
+		if name := s.Attr("name"); r.own != nil && name != "" {
+			s.name = name
+		}
+		s.name = claim(taken, s.name)
+	}
+	for _, s := range reactions {
+		if r.flag(s.element, "fast", false) {
+			r.fail(s.Line, `%s is marked fast, which asks for an instant equilibrium that maxkin cannot simulate; set fast="false" to use its law`, label(s.element))
+		}
+		for _, modifier := range items(s.element, "listOfModifiers") {
+			r.find(modifier, "species", aSpecies)
+		}
+		reactants, products, firings, ok := r.sides(s)
+		law := r.quantity(s)
+		if !ok || r.unreadable(law) {
+			continue
+		}
+		forward, backward := r.directions(s, reactants, products, expr.Simplified(expr.Mul, expr.Constant(firings), law))
+		r.addReaction(r.direction(s, s.name, reactants, products, forward))
+		if backward != nil {
+			r.addReaction(r.direction(s, claim(taken, s.name+reverseSuffix), products, reactants, backward))
+		}
+	}
+}
+
+// directions returns a reaction's two propensities, of which the second is nil if it goes one way.
+func (r *reader) directions(s *symbol, reactants, products side, law *expr.Node) (forward, backward *expr.Node) {
+	reaction := ratelaw.Reaction{Consumed: reactants.beyond(products), Produced: products.beyond(reactants), Parameter: r.evaluate}
+	forward, backward, split := reaction.Split(law)
+	switch reversible := r.flag(s.element, "reversible", true); {
+	case reversible && split:
+		return forward, backward
+	case reversible && reaction.MayBeNegative(law):
+		r.fail(s.Line, `%s is reversible, but its law cannot be split into a forward and a backward propensity; `+
+			`write it as two reactions, or set reversible="false" if it goes one way`, label(s.element))
+	case split && r.own == nil && len(reaction.Consumed) > 0:
+		r.warn(s.Line, `%s is marked irreversible, but its law has the form forward − backward; if it goes both ways, set reversible="true"`, label(s.element))
+	}
+	return law, nil
+}
+
+// direction drafts one way of a reaction, as mass action if its propensity is that.
+func (r *reader) direction(s *symbol, name string, reactants, products side, law *expr.Node) kinetics.DraftReaction {
+	law = ratelaw.Tidy(law)
+	r.checkForm(s, reactants, products, law)
+	r.checkInflow(s, products, law)
+	// SBML goes by the net change, so what a reaction gives back blocks it only if the law says so.
+	for _, term := range reactants {
+		if spare := min(term.Count-ratelaw.Needs(law, term), products.count(term.Species)); spare > 0 {
+			reactants, products = reactants.plus(term.Species, -spare), products.plus(term.Species, -spare)
+		}
+	}
+	law = ratelaw.Unguarded(law, reactants)
+	constant, orders, massAction := ratelaw.MassAction(law)
+	if massAction = massAction && reactants.beyond(orders) == nil; massAction {
+		for _, order := range orders { // a modifier is a reactant that comes back
+			extra := order.Count - reactants.count(order.Species)
+			reactants, products = reactants.plus(order.Species, extra), products.plus(order.Species, extra)
+		}
+		law = constant
+	}
+	return kinetics.DraftReaction{Name: name, Reactants: reactants, Products: products, Rate: r.keep(law), MassAction: massAction, Line: s.Line}
+}
+
+// checkForm warns of a law that was written for rate equations and not for molecules.
+func (r *reader) checkForm(s *symbol, reactants, products side, law *expr.Node) {
+	if species, found := ratelaw.Power(law); found && r.own == nil && !r.isBoundary(species) {
+		r.warn(s.Line, "the law of %s is deterministic in form: it has a power of %s, and molecules pair up as %s·(%[3]s − 1); "+
+			"it is used as written, which matters at low counts", label(s.element), text.Quote(species), species)
+		return
+	}
+	for _, term := range reactants {
+		if ratelaw.Needs(law, term) < term.Count-products.count(term.Species) {
+			r.warn(s.Line, "the law of %s is not 0 where there is too little %s for it to fire; it is taken as 0 there",
+				label(s.element), text.Quote(term.Species))
+		}
+	}
+}
+
+func (r *reader) isBoundary(species string) bool {
+	return r.byID[species] != nil && r.byID[species].boundary
+}
+
+// checkInflow refuses moles in a model that starts empty, where only the rates can show its size.
+func (r *reader) checkInflow(s *symbol, products side, rate *expr.Node) {
+	inMoles := slices.ContainsFunc(products, func(term kinetics.DraftTerm) bool {
+		return r.byID[term.Species] != nil && r.byID[term.Species].unit.basis == inMoles
+	})
+	if !inMoles || r.populated {
+		return
+	}
+	if inflow := r.evaluate(r.atStart(rate)); inflow > mostConverted {
+		r.askForScale(s.Line, "%s makes %.3g molecules in a unit of time, and moles are converted up to 1e9; %s", label(s.element), inflow, scaleAdvice)
+	}
+}
+
+// addReaction drafts a reaction, as the way back of the last one if it is that.
+func (r *reader) addReaction(next kinetics.DraftReaction) {
+	if drafted := r.draft.Reactions; len(drafted) > 0 {
+		last := &drafted[len(drafted)-1]
+		if !last.Reversible && strings.TrimRight(next.Name, "_") == last.Name+reverseSuffix && last.MassAction == next.MassAction &&
+			side(last.Reactants).equals(next.Products) && side(last.Products).equals(next.Reactants) {
+			last.Reversible, last.ReverseRate = true, next.Rate
+			return
+		}
+	}
+	r.draft.Reactions = append(r.draft.Reactions, next)
+}

@@ -1,0 +1,213 @@
+package sbml
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/maxkin-dev/maxkin/internal/fault"
+	"github.com/maxkin-dev/maxkin/internal/kinetics"
+	"github.com/maxkin-dev/maxkin/internal/text"
+	"github.com/maxkin-dev/maxkin/internal/tomlfile"
+	"github.com/maxkin-dev/maxkin/reactions"
+	"github.com/maxkin-dev/maxkin/reactions/sbml/internal/mathml"
+	"github.com/maxkin-dev/maxkin/reactions/sbml/internal/xmltree"
+)
+
+// Options steer the reading. The zero value goes by the file.
+type Options struct {
+	// MoleculesPerUnit is the number of molecules in one unit of substance, whatever units the file
+	// declares. It scales the amounts and the kinetic laws alike, so the rate equations stay the same.
+	MoleculesPerUnit float64
+}
+
+// Warning is something that was assumed, rounded or left aside in reading a file.
+type Warning struct {
+	File    string
+	Line    int // from 1
+	Message string
+}
+
+// String returns "file:line: warning: message".
+func (w Warning) String() string { return fault.At(w.File, w.Line, "warning: %s", w.Message).Error() }
+
+// Load reads an SBML file. See Parse.
+func Load(path string, options Options) (*reactions.Network, []Warning, error) {
+	content, err := tomlfile.ReadFile(path)
+	if err != nil {
+		return nil, nil, err
+	}
+	return Parse(path, content, options)
+}
+
+// Parse reads the content of an SBML file. The file name appears in errors and warnings, and names a
+// model that has no id. The error holds a *reactions.Error for each mistake or unsupported feature.
+func Parse(fileName string, content []byte, options Options) (*reactions.Network, []Warning, error) {
+	if scale := options.MoleculesPerUnit; !(scale >= 0) || math.IsInf(scale, 1) {
+		return nil, nil, fault.At("", 0, "the molecules per unit are %v; give a positive number", scale)
+	}
+	if len(content) > tomlfile.MaxSize {
+		return nil, nil, fault.At(fileName, 0, "the file has %d bytes; the limit is 64 MiB (%d bytes)", len(content), tomlfile.MaxSize)
+	}
+	root, err := xmltree.Parse(content, isRemark)
+	if mistake, ok := errors.AsType[*fault.Error](err); ok {
+		mistake.File = fileName
+		return nil, nil, mistake
+	}
+	// That a boundary species is no count shows only after the formulas that use it have been read.
+	r := newReader(fileName, options, nil)
+	if r.read(root); len(r.uncountable) > 0 {
+		r = newReader(fileName, options, r.uncountable)
+		r.read(root)
+	}
+	if len(r.draft.Species) == 0 {
+		return nil, nil, r.draft.Faults.Err()
+	}
+	model, err := kinetics.Build(&r.draft)
+	if err != nil {
+		return nil, nil, err
+	}
+	slices.SortStableFunc(r.warnings, func(a, b Warning) int { return a.Line - b.Line })
+	return (*reactions.Network)(kinetics.Wrap(model)), r.warnings, nil
+}
+
+// reader turns one document into a draft.
+type reader struct {
+	options Options
+	level   int
+	model   *element
+	own     *element // the annotation of a file that Write made
+	math    *mathml.Reader
+
+	symbols       []*symbol
+	byID          map[string]*symbol
+	names         map[string]bool // in use in the network
+	units         map[string]*element
+	asParameters  map[string]bool // the boundary species that an earlier reading found uncountable
+	uncountable   map[string]bool
+	undefined     []*symbol // the parameters in use, in the order of their first use
+	populated     bool      // some species that reactions change starts above 0
+	askedForScale bool
+
+	draft    kinetics.Draft
+	warnings []Warning
+	warned   map[Warning]bool
+}
+
+type element = xmltree.Element
+
+func newReader(fileName string, options Options, asParameters map[string]bool) *reader {
+	return &reader{
+		options: options, math: mathml.NewReader(), asParameters: asParameters,
+		byID: map[string]*symbol{}, names: map[string]bool{"t": true}, units: map[string]*element{},
+		uncountable: map[string]bool{}, warned: map[Warning]bool{},
+		draft: kinetics.Draft{Faults: fault.List{File: fileName}},
+	}
+}
+
+func (r *reader) fail(line int, format string, args ...any) {
+	r.draft.Faults.Add(line, format, args...)
+}
+
+func (r *reader) warn(line int, format string, args ...any) {
+	if w := (Warning{r.draft.Faults.File, line, fmt.Sprintf(format, args...)}); !r.warned[w] {
+		r.warned[w], r.warnings = true, append(r.warnings, w)
+	}
+}
+
+func (r *reader) read(root *element) {
+	if !r.open(root) {
+		return
+	}
+	r.readHeading()
+	r.declare()
+	r.readUnits()
+	r.readSpecies()
+	r.readReactions()
+	r.readEvents()
+	r.readParameters()
+	r.warnOfRounding()
+	for _, constraint := range items(r.model, "listOfConstraints") {
+		r.warn(constraint.Line, "%s is not checked", label(constraint))
+	}
+	if len(r.draft.Species) == 0 && r.draft.Faults.Empty() {
+		r.fail(r.model.Line, "the model has no species that can be counted; maxkin needs species that reactions change")
+	}
+}
+
+// readHeading reads the model's name and description, and the output times that Write kept.
+func (r *reader) readHeading() {
+	_, base := filepath.Split(r.draft.Faults.File)
+	r.draft.Name, r.draft.Description = r.model.Attr("id"), r.model.Attr("name")
+	if r.draft.Name == "" {
+		r.draft.Name = strings.TrimSuffix(base, filepath.Ext(base))
+	}
+	if r.draft.Description == r.draft.Name {
+		r.draft.Description = ""
+	}
+	if annotation := r.model.Child("annotation"); annotation != nil {
+		if i := slices.IndexFunc(annotation.Children, func(e *element) bool { return e.Space == ownSpace }); i >= 0 {
+			r.own = annotation.Children[i]
+			r.draft.Name, r.draft.Description = r.model.Attr("name"), r.own.Attr("description")
+		}
+	}
+	for word := range strings.FieldsSeq(r.own.Attr("times")) {
+		t, ok := mathml.ParseNumber(word)
+		if !ok {
+			r.fail(r.own.Line, "%s is not an output time; give numbers with spaces between them", text.Quote(word))
+		}
+		r.draft.Times, r.draft.TimesLine = append(r.draft.Times, t), r.own.Line
+	}
+}
+
+// label names an element for a message, as in `event "dose"`.
+func label(e *element) string {
+	if id := e.Attr("id"); id != "" {
+		return e.Name + " " + text.Quote(id)
+	}
+	if name := e.Attr("name"); name != "" {
+		return e.Name + " " + text.Quote(name)
+	}
+	return fmt.Sprintf("the %s on line %d", e.Name, e.Line)
+}
+
+// listed quotes the ids of some symbols, or the first few of many.
+func listed(symbols []*symbol) string {
+	const most = 8
+	var ids []string
+	for _, s := range symbols[:min(len(symbols), most)] {
+		ids = append(ids, text.Quote(s.id))
+	}
+	if len(symbols) > most {
+		return fmt.Sprintf("%s and %d more", strings.Join(ids, ", "), len(symbols)-most)
+	}
+	return strings.Join(ids, ", ")
+}
+
+// flag reads an attribute that is true or false.
+func (r *reader) flag(e *element, name string, fallback bool) bool {
+	switch value := e.Attr(name); strings.ToLower(value) {
+	case "":
+		return fallback
+	case "true", "1":
+		return true
+	case "false", "0":
+	default:
+		r.fail(e.Line, `%s of %s is %s; write "true" or "false"`, name, label(e), text.Quote(value))
+	}
+	return false
+}
+
+// attribute reads a number, and reports whether there is one. After a mistake, it is NaN.
+func (r *reader) attribute(e *element, name string) (float64, bool) {
+	written := e.Attr(name)
+	value, ok := mathml.ParseNumber(written)
+	if !ok && written != "" {
+		r.fail(e.Line, "%s of %s is %s; write a number as in 0.5 or 1e-3", name, label(e), text.Quote(written))
+		return math.NaN(), true
+	}
+	return value, ok && !math.IsNaN(value)
+}

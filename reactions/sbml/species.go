@@ -1,0 +1,119 @@
+package sbml
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/maxkin-dev/maxkin/internal/expr"
+	"github.com/maxkin-dev/maxkin/internal/kinetics"
+	"github.com/maxkin-dev/maxkin/reactions/sbml/internal/mathml"
+	"github.com/maxkin-dev/maxkin/reactions/sbml/internal/ratelaw"
+)
+
+// coarseRounding is the share by which rounding must change an amount to be worth its own warning.
+const coarseRounding = 0.01
+
+func (r *reader) readSpecies() {
+	for _, s := range r.of(aSpecies) {
+		switch {
+		case s.asParameter:
+			r.warn(s.Line, "boundary %s is not a usable count of molecules, so it is a parameter and is not reported", label(s.element))
+		case r.isLeaf(s):
+			count := r.count(s, r.start(s), "the initial amount of", s.Line)
+			r.populated = r.populated || !s.boundary && r.evaluate(count) > 0
+			r.draft.Species = append(r.draft.Species, kinetics.DraftSpecies{Name: s.name, Value: count, Line: s.Line})
+		case !r.observe(s):
+			r.warn(s.rule.Line, "%s is not reported, since its rule is not a whole sum of species; the rule is used where needed", label(s.element))
+		}
+	}
+}
+
+// declaredAmount returns the molecules that a species' own attributes give it.
+func (r *reader) declaredAmount(s *symbol) *expr.Node {
+	amount, isAmount := r.attribute(s.element, "initialAmount")
+	concentration, isConcentration := r.attribute(s.element, "initialConcentration")
+	switch {
+	case isAmount == isConcentration:
+		r.fail(s.Line, "%s needs either an initialAmount or an initialConcentration; give it one", label(s.element))
+		return mathml.Unreadable()
+	case isAmount:
+		return expr.Constant(amount * s.unit.molecules)
+	}
+	return expr.Simplified(expr.Mul, expr.Constant(concentration*s.unit.molecules), r.volume(s))
+}
+
+// whole returns the whole number that a value is, but for the rounding of arithmetic.
+func whole(value float64) (float64, bool) {
+	nearest := math.Round(value)
+	return nearest, math.Abs(value-nearest) <= 1e-12*math.Abs(nearest)
+}
+
+// count makes a whole number of a species' molecules, as far as its unit allows.
+func (r *reader) count(s *symbol, molecules *expr.Node, role string, line int) *expr.Node {
+	value := r.evaluate(molecules)
+	nearest, isWhole := whole(value)
+	converted := s.unit.basis == inMoles || s.unit.basis == asAsked
+	tooMany := s.unit.basis == inMoles && value > mostConverted || value > kinetics.MaxCount
+	coarse := math.Abs(nearest-value) > coarseRounding*value
+	what := fmt.Sprintf("%s %s", role, label(s.element))
+	switch {
+	case !(value >= 0) || math.IsInf(value, 1): // kinetics.Build explains these
+		return r.keep(molecules)
+	case s.boundary && (tooMany || converted && coarse || s.unit.basis == inItems && !isWhole):
+		r.uncountable[s.id] = true
+	case tooMany && s.unit.basis == inMoles:
+		r.askForScale(line, "%s is %.3g molecules, and moles are converted up to 1e9; %s (%.3g would make it 1000)",
+			what, value, scaleAdvice, 1000*s.unit.molecules/value)
+	case !isWhole && !converted:
+		r.askForScale(line, "%s is %.6g, which is not a count of molecules; %s", what, value, scaleAdvice)
+	case !isWhole:
+		if s.rounded = true; coarse {
+			r.warn(line, "%s is rounded from %.3g molecules to %.0f", what, value, nearest)
+		}
+	}
+	if molecules.Uses(expr.Parameter) && math.Abs(value-nearest) <= 1e-14*nearest && !tooMany {
+		return r.keep(molecules)
+	}
+	if isWhole {
+		scope{reader: r, owner: what}.warnOfFixed(molecules, line)
+	}
+	if !r.draft.Faults.Empty() && tooMany {
+		return mathml.Unreadable()
+	}
+	return expr.Constant(nearest)
+}
+
+// askForScale refuses an amount. One such message stands for all.
+func (r *reader) askForScale(line int, format string, args ...any) {
+	if !r.askedForScale {
+		r.fail(line, format, args...)
+	}
+	r.askedForScale = true
+}
+
+func (r *reader) warnOfRounding() {
+	if rounded := slices.DeleteFunc(r.of(aSpecies), func(s *symbol) bool { return !s.rounded }); len(rounded) > 0 {
+		r.warn(rounded[0].Line, "amounts of %s are rounded to whole molecules, and will not follow a new value of a parameter or a volume", listed(rounded))
+	}
+}
+
+// observe drafts an observable if a symbol's rule is a whole sum of species, and reports whether it is.
+func (r *reader) observe(s *symbol) bool {
+	line, ok := ratelaw.Linear(r.ruled(s), expr.Species)
+	number := func(n *expr.Node, most float64) int64 {
+		value, isWhole := whole(r.evaluate(r.atStart(n)))
+		if ok = ok && isWhole && value >= 0 && value <= most && !n.Uses(expr.Parameter) && !n.Uses(expr.Time); !ok {
+			return 0
+		}
+		return int64(value)
+	}
+	observable := kinetics.DraftObservable{Name: s.name, Constant: number(line.Constant, kinetics.MaxCount), Line: s.rule.Line}
+	for i, species := range line.Variables {
+		observable.Terms = append(observable.Terms, kinetics.DraftTerm{Species: species.Name, Count: number(line.Coefficients[i], kinetics.MaxCoefficient)})
+	}
+	if ok {
+		r.draft.Observables = append(r.draft.Observables, observable)
+	}
+	return ok
+}

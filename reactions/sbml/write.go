@@ -1,0 +1,195 @@
+package sbml
+
+import (
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/maxkin-dev/maxkin/internal/expr"
+	"github.com/maxkin-dev/maxkin/internal/fault"
+	"github.com/maxkin-dev/maxkin/internal/kinetics"
+	"github.com/maxkin-dev/maxkin/internal/text"
+	"github.com/maxkin-dev/maxkin/reactions"
+	"github.com/maxkin-dev/maxkin/reactions/sbml/internal/mathml"
+	"github.com/maxkin-dev/maxkin/reactions/sbml/internal/ratelaw"
+	"github.com/maxkin-dev/maxkin/reactions/sbml/internal/xmltree"
+)
+
+// ownSpace is the namespace of the annotation that keeps a network's description and output times.
+const ownSpace = "https://github.com/maxkin-dev/maxkin/sbml/1"
+
+// Write writes a network as SBML Level 3 Version 2, which Parse reads as the same process. If the
+// network has what core SBML cannot express, it writes nothing, and the error holds a
+// *reactions.Error for each such thing.
+func Write(out io.Writer, network *reactions.Network) error {
+	model := kinetics.Of(network)
+	if err := checkExpressible(model); err != nil {
+		return err
+	}
+	root := xmltree.New("sbml", "xmlns", "http://www.sbml.org/sbml/level3/version2/core", "level", "3", "version", "2")
+	_, err := out.Write(root.Add(newWriter(model).document()).Document())
+	return err
+}
+
+func checkExpressible(model *kinetics.Model) error {
+	faults := fault.List{File: model.File}
+	for _, s := range model.Species {
+		if s.Start.Law != kinetics.Fixed {
+			faults.Add(s.Line, "species %s has a random start (%v), which core SBML cannot express; give it a fixed count", text.Quote(s.Name), s.Start.Law)
+		}
+	}
+	for _, r := range model.Reactions {
+		if len(r.Bursts) > 0 {
+			faults.Add(r.Line, "reaction %s has a %v burst, which core SBML cannot express; a short-lived species that makes the product can stand in for it",
+				text.Quote(r.Name), r.Bursts[0].Law)
+		}
+		if r.MassAction && slices.ContainsFunc(r.Reactants, func(term kinetics.Term) bool { return term.Count > ratelaw.HighestOrder }) {
+			faults.Add(r.Line, "reaction %s takes more than %d molecules of one species, which is too many to write its law out; give it a propensity",
+				text.Quote(r.Name), ratelaw.HighestOrder)
+		}
+	}
+	return faults.Err()
+}
+
+type writer struct {
+	*kinetics.Model
+	math        mathml.Writer
+	taken       map[string]bool // the ids
+	compartment string
+	lists       map[string]*element
+	set         []bool // by parameter: an event sets it
+	varying     []bool // by parameter: an event sets it, or one that defines it
+	overrides   map[int]override
+}
+
+func newWriter(model *kinetics.Model) *writer {
+	w := &writer{Model: model, math: mathml.Writer{IDs: map[string]string{}}, taken: map[string]bool{}, lists: map[string]*element{}, overrides: map[int]override{}}
+	var names []string
+	for _, readout := range model.Readouts() {
+		names = append(names, readout.Name)
+	}
+	for _, p := range model.Parameters {
+		names = append(names, p.Name)
+	}
+	for _, name := range names { // a name that is an id as it stands has the first claim to it
+		if identifier(name) == name {
+			w.math.IDs[name] = claim(w.taken, name)
+		}
+	}
+	for _, name := range names {
+		if identifier(name) != name {
+			w.math.IDs[name] = w.newID(name)
+		}
+	}
+	w.compartment = w.newID("cell")
+	w.findVarying()
+	return w
+}
+
+func (w *writer) newID(name string) string { return claim(w.taken, identifier(name)) }
+
+// put adds an entry to one of the model's lists.
+func (w *writer) put(list string, entry *element) {
+	if w.lists[list] == nil {
+		w.lists[list] = xmltree.New(list)
+	}
+	w.lists[list].Add(entry)
+}
+
+// entry returns an element with an id, and with the name if that differs.
+func entry(tag, id, name string) *element {
+	if id == name {
+		return xmltree.New(tag, "id", id)
+	}
+	return xmltree.New(tag, "id", id, "name", name)
+}
+
+func (w *writer) holding(e *element, n *expr.Node) *element {
+	return e.Add(mathml.Math(w.math.Write(n)))
+}
+
+func (w *writer) document() *element {
+	w.put("listOfCompartments", xmltree.New("compartment", "id", w.compartment, "spatialDimensions", "3", "size", "1", "constant", "true"))
+	w.writeSpecies()
+	w.writeParameters()
+	for i := range w.Reactions {
+		w.writeReaction(&w.Reactions[i])
+	}
+	w.writeEvents()
+	model := xmltree.New("model", "id", w.newID(w.Name), "name", w.Name, "substanceUnits", "item", "extentUnits", "item", "volumeUnits", "litre")
+	model.Add(w.remarks()...)
+	for _, list := range [...]string{"Compartments", "Species", "Parameters", "InitialAssignments", "Rules", "Reactions", "Events"} {
+		model.Add(w.lists["listOf"+list])
+	}
+	return model
+}
+
+func (w *writer) remarks() []*element {
+	var notes *element
+	own := xmltree.New("maxkin:model", "xmlns:maxkin", ownSpace)
+	if w.Description != "" {
+		notes = xmltree.New("notes").Add(xmltree.New("p", "xmlns", "http://www.w3.org/1999/xhtml").WithText(w.Description))
+		own.Set("description", w.Description)
+	}
+	var times []string
+	for _, t := range w.Times {
+		times = append(times, expr.FormatNumber(t))
+	}
+	if len(times) > 0 {
+		own.Set("times", strings.Join(times, " "))
+	}
+	return []*element{notes, xmltree.New("annotation").Add(own)}
+}
+
+func (w *writer) writeSpecies() {
+	for i, readout := range w.Readouts() {
+		id := w.math.IDs[readout.Name]
+		e := entry("species", id, readout.Name).Set("compartment", w.compartment)
+		if i >= len(w.Species) {
+			w.put("listOfRules", w.holding(xmltree.New("assignmentRule", "variable", id), w.Sum(readout)))
+		} else {
+			e.Set("initialAmount", expr.FormatNumber(float64(w.Species[i].Start.Count)))
+			if definition := w.Species[i].Definition; definition.Uses(expr.Parameter) {
+				w.put("listOfInitialAssignments", w.holding(xmltree.New("initialAssignment", "symbol", id), definition))
+			}
+		}
+		w.put("listOfSpecies", e.Set("hasOnlySubstanceUnits", "true", "boundaryCondition", "false", "constant", "false"))
+	}
+}
+
+// writeReaction writes one direction, since stochastic simulators take no reversible reactions.
+func (w *writer) writeReaction(r *kinetics.Reaction) {
+	references := func(list string, terms []kinetics.Term) *element {
+		e := xmltree.New(list)
+		for _, term := range terms {
+			e.Add(xmltree.New("speciesReference", "species", w.math.IDs[w.Species[term.Species].Name],
+				"stoichiometry", expr.FormatNumber(float64(term.Count)), "constant", "true"))
+		}
+		return e
+	}
+	modifiers := xmltree.New("listOfModifiers")
+	for _, species := range r.RateSpecies() {
+		if !slices.ContainsFunc(slices.Concat(r.Reactants, r.Products), func(term kinetics.Term) bool { return term.Species == species }) {
+			modifiers.Add(xmltree.New("modifierSpeciesReference", "species", w.math.IDs[w.Species[species].Name]))
+		}
+	}
+	e := entry("reaction", w.newID(r.Name), r.Name).Set("reversible", "false")
+	for _, list := range []*element{references("listOfReactants", r.Reactants), references("listOfProducts", r.Products), modifiers} {
+		if len(list.Children) > 0 {
+			e.Add(list)
+		}
+	}
+	w.put("listOfReactions", e.Add(xmltree.New("kineticLaw").Add(mathml.Math(w.law(r)))))
+}
+
+// law returns a propensity that is 0 without the reactants, since SBML has no such rule of its own.
+func (w *writer) law(r *kinetics.Reaction) *element {
+	propensity := w.Propensity(r, ratelaw.HighestOrder)
+	var conditions []*element
+	for _, term := range r.Reactants {
+		if count := w.Count(term.Species); !r.MassAction && ratelaw.Needs(propensity, kinetics.DraftTerm{Species: count.Name, Count: term.Count}) < term.Count {
+			conditions = append(conditions, w.math.AtLeast(count, expr.Constant(float64(term.Count))))
+		}
+	}
+	return mathml.OnlyIf(w.math.Write(propensity), conditions...)
+}

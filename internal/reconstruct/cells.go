@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/maxkin-dev/maxkin/internal/fault"
 	"github.com/maxkin-dev/maxkin/internal/sheet"
 	"github.com/maxkin-dev/maxkin/internal/text"
@@ -28,6 +30,7 @@ type cellTable struct {
 
 	groups []*group
 	known  map[string]*group
+	alike  map[string]*group // by the labels in lower case and without a final full stop
 	key    []byte
 	total  int64 // of the counts so far
 
@@ -35,7 +38,7 @@ type cellTable struct {
 }
 
 func readCells(ctx context.Context, table *sheet.Reader, o Options) (*source, error) {
-	t := &cellTable{table: table, known: map[string]*group{}}
+	t := &cellTable{table: table, known: map[string]*group{}, alike: map[string]*group{}}
 	if err := t.readHeader(o); err != nil {
 		return nil, err
 	}
@@ -104,7 +107,7 @@ func saysTotal(cell string) bool {
 func (t *cellTable) groupOf(cells []string) *group {
 	t.key = t.key[:0]
 	for _, i := range t.by {
-		t.key = append(append(t.key, withoutZeroFraction(t.table.Label(cells[i]))...), 0)
+		t.key = append(append(t.key, withoutZeroFraction(norm.NFKC.String(t.table.Label(cells[i])))...), 0)
 	}
 	g := t.known[string(t.key)]
 	if g == nil {
@@ -113,8 +116,21 @@ func (t *cellTable) groupOf(cells []string) *group {
 			g.labels = append(g.labels, strings.Clone(t.table.Label(cells[i])))
 		}
 		t.known[string(t.key)], t.groups = g, append(t.groups, g)
+		t.noteLookalike(g)
 	}
 	return g
+}
+
+// noteLookalike warns of a new group that may be a slip for an old one. They stay apart, since the
+// case of a gene's name has a meaning.
+func (t *cellTable) noteLookalike(g *group) {
+	key := strings.ReplaceAll(strings.ToLower(string(t.key)), ".\x00", "\x00")
+	if old := t.alike[key]; old == nil {
+		t.alike[key] = g
+	} else if len(t.warnings) < mostWarnings {
+		t.warnings = append(t.warnings, t.table.Errorf("%s is kept apart from %s; if they are one group, spell them alike",
+			text.Quote(strings.Join(g.labels, ", ")), text.Quote(strings.Join(old.labels, ", "))).Error())
+	}
 }
 
 // withoutZeroFraction makes 10 and 10.0 one label, but keeps the names 1.1 and 1.10 apart.

@@ -210,6 +210,7 @@ func TestWarnings(t *testing.T) {
 		{"mean,centarl2\n4,2\n", "a column central2", Options{}},
 		{"id,mean\na,1\nb,1\na,2\n", "t.csv:4: the labels are those of line 2", Options{}},
 		{"id,mean\n" + strings.Repeat("a,1\n", 31), "and 20 more", Options{}},
+		{"g,n\nwt,3\nWT.,9\n", `t.csv:3: "WT." is kept apart from "wt"`, Options{Samples: "n", By: []string{"g"}}},
 		{"g,n\na,3\na,9\n", `g "a": a sample of 2`, Options{Samples: "n", By: []string{"g"}}},
 		{"n\n" + strings.Repeat("0\n50\n", 500), "more than chance", Options{Samples: "n", Moments: 2}},
 	} {

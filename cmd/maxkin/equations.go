@@ -1,0 +1,63 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/maxkin-dev/maxkin/internal/equations"
+	"github.com/maxkin-dev/maxkin/internal/kinetics"
+	"github.com/maxkin-dev/maxkin/internal/text"
+	"github.com/spf13/pflag"
+)
+
+func init() { registered = append(registered, equationsCommand()) }
+
+func equationsCommand() command {
+	return command{
+		name: "equations", operands: "MODEL", least: 1, most: 1,
+		summary: "Print the moment equations as text or LaTeX",
+		detail:  modelDetail + "\nThe equations are in raw moments, and are equivalent to those that run integrates with the same flags.\nHere --condition auto takes the species with only a few counts, such as promoter states.",
+		examples: []string{
+			"maxkin equations dimerization",
+			"maxkin equations gene-feedback --condition auto --closure gamma",
+			"maxkin equations p53 --order 3 --format latex > p53.tex",
+		},
+		declare: func(flags *pflag.FlagSet) func(*invocation) error {
+			var e equationsFlags
+			flags.StringVar(&e.format, "format", "text", "the `FORMAT`: text, or latex for a whole document")
+			e.model, e.solver = addModelFlags(flags), addEquationFlags(flags, "2", "none")
+			e.solver.options.MaxEquations = equations.DefaultLimit
+			flags.Lookup("max-equations").DefValue = fmt.Sprint(equations.DefaultLimit)
+			return e.run
+		},
+	}
+}
+
+type equationsFlags struct {
+	model  *modelFlags
+	solver *solverFlags
+	format string
+}
+
+func (e *equationsFlags) run(in *invocation) error {
+	render := map[string]func(*equations.Document) string{
+		"text": (*equations.Document).Text, "latex": (*equations.Document).LaTeX,
+	}[strings.ToLower(e.format)]
+	if render == nil {
+		return usageError("--format: unknown format " + text.Quote(e.format) + "; the formats are text and latex")
+	}
+	network, o, err := prepare(in, e.model, e.solver)
+	if err != nil {
+		return err
+	}
+	document, err := equations.Write(in.ctx, kinetics.Of(network), equations.Options{
+		Order: o.Order, Scheme: o.Closure, Species: o.Species, Limit: o.MaxEquations,
+		Condition: o.Condition, Switches: len(trimmed(e.solver.condition)) > 0 && len(o.Condition) == 0 && !o.Unconditioned,
+	})
+	if err != nil {
+		return err
+	}
+	_, err = io.WriteString(in.stdout, render(document))
+	return err
+}

@@ -30,6 +30,7 @@ func TestDesignsGiveTheValuesWritten(t *testing.T) {
 		{table, "\uFEFFMy doses\r\n\r\nBack;A\r\n0,5;4\r\n;\r\n2,25;8\r\n", []string{"back", "A"}, [][]float64{{0.5, 4}, {2.25, 8}}},
 		{table, "\"\",\"back\"\n\"1\",0.5\n", []string{"back"}, [][]float64{{0.5}}},
 		{table, "run,back,set.status,status,note\n7,2,3,failed,why\n", []string{"back", "status"}, [][]float64{{2, 3}}},
+		{table, "strain,back\nwild type,2\nmutant,3\n", []string{"back"}, [][]float64{{2}, {3}}},
 		{table, "status,note\n3,control\n", []string{"status"}, [][]float64{{3}}},
 	} {
 		s, err := read(t, c.lines, c.sets)
@@ -71,7 +72,8 @@ func TestMistakesNameTheirLine(t *testing.T) {
 		{table, "back,forth\n", "no runs"},
 		{table, "back,forth\n1,2\n3,\n", `sets.csv:3: "forth" has no value`},
 		{table, "back,forth\n1,2\n3,4\n3,fast\n", "sets.csv:4:"},
-		{table, "back,,forth\n1,2,3\n", "without a name"},
+		{table, "back,,forth\n1,2,3\n", `column 2 holds numbers, but its title ""`},
+		{table, "back,temperature\n1,37\n", `sets.csv:2: column 2 holds numbers`},
 	} {
 		_, err := read(t, c.lines, c.sets)
 		refused(t, err, c.want)

@@ -64,3 +64,11 @@ func TestFailedRunsShowInAFigure(t *testing.T) {
 		t.Errorf("the mean is %+v", mean)
 	}
 }
+
+func TestUndefinedStatisticIsNotAFailure(t *testing.T) {
+	dir := swept(t, studyOf(t, "[grid]\nA = [0, 2]"), Settings{})
+	all, err := Plot{Statistic: "fano"}.Figures(t.Context(), dir)
+	if check(t, err); len(all[0].Points) != 1 || all[0].Points[0].X != 2 {
+		t.Errorf("the points are %+v", all[0].Points)
+	}
+}

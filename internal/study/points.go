@@ -35,11 +35,11 @@ func (p Plot) Figures(ctx context.Context, dir string) ([]Figure, error) {
 	if err != nil {
 		return nil, err
 	}
-	values, unreliable, err := d.readRuns(ctx, s.place)
+	values, doubtful, err := d.readRuns(ctx, s.place)
 	if err != nil {
 		return nil, err
 	}
-	points, err := d.readPoints(ctx, s.place, unreliable)
+	points, err := d.readPoints(ctx, s.place, doubtful)
 	if err != nil {
 		return nil, err
 	}
@@ -63,28 +63,28 @@ func number(cell string) float64 {
 	return math.NaN()
 }
 
-// readRuns returns each varied name's values, and whether each run is unreliable.
-func (d *drawing) readRuns(ctx context.Context, p place) (values [][]float64, unreliable []bool, err error) {
+// readRuns returns each varied name's values, and whether each run is unreliable or failed.
+func (d *drawing) readRuns(ctx context.Context, p place) (values [][]float64, doubtful []bool, err error) {
 	columns := []string{"status"}
 	for _, v := range d.Varied {
 		columns = append(columns, v.column())
 	}
 	values = make([][]float64, len(d.Varied))
 	err = p.scan(ctx, runsTable, columns, func(cells []string) {
-		unreliable = append(unreliable, cells[0] == pipeline.Unreliable.String())
+		doubtful = append(doubtful, cells[0] == pipeline.Unreliable.String() || cells[0] == failed)
 		for i, cell := range cells[1:] {
 			values[i] = append(values[i], number(cell))
 		}
 	})
-	return values, unreliable, err
+	return values, doubtful, err
 }
 
 // readPoints returns, for each subject, a point for each run that lacks only its coordinates.
-func (d *drawing) readPoints(ctx context.Context, p place, unreliable []bool) ([][]figures.StudyPoint, error) {
+func (d *drawing) readPoints(ctx context.Context, p place, doubtful []bool) ([][]figures.StudyPoint, error) {
 	points, subjects := make([][]figures.StudyPoint, len(d.subjects)), map[string]int{}
 	for i, subject := range d.subjects {
 		subjects[strings.TrimSpace(subject)] = i
-		for _, doubt := range unreliable {
+		for _, doubt := range doubtful {
 			points[i] = append(points[i], figures.StudyPoint{Value: math.NaN(), Unreliable: doubt})
 		}
 	}
@@ -98,7 +98,7 @@ func (d *drawing) readPoints(ctx context.Context, p place, unreliable []bool) ([
 		keys := cells[len(numbers):]
 		subject, wanted := subjects[strings.TrimPrefix(keys[2], "'")]
 		position := (int(number(keys[0])) - 1) / d.Shard.Of
-		if !wanted || keys[1] != d.time || position < 0 || position >= len(unreliable) {
+		if !wanted || keys[1] != d.time || position < 0 || position >= len(doubtful) {
 			return
 		}
 		for i := range numbers {
@@ -153,6 +153,8 @@ func (d *drawing) figure(subject int, points []figures.StudyPoint, values [][]fl
 			points[run].Y = values[y][run]
 		}
 	}
+	// A sound run has not failed where its statistic is undefined, as is the Fano factor at a mean of 0.
+	points = slices.DeleteFunc(points, func(p figures.StudyPoint) bool { return math.IsNaN(p.Value) && !p.Unreliable })
 	if f.Points = averaged(points); len(f.Points) == len(points) {
 		hidden = nil
 	}
@@ -180,7 +182,7 @@ func averaged(points []figures.StudyPoint) []figures.StudyPoint {
 			index[[2]float64{p.X, p.Y}] = len(means)
 			means, counts = append(means, p), append(counts, 1)
 		case math.IsNaN(p.Value):
-			means[i].Unreliable = means[i].Unreliable || !math.IsNaN(means[i].Value)
+			means[i].Unreliable = true
 		case math.IsNaN(means[i].Value):
 			means[i].Value, means[i].Unreliable = p.Value, true
 		default:

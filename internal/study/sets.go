@@ -64,9 +64,9 @@ func readSets(path string, names modelNames) (*Design, error) {
 		return nil, err
 	}
 	design := &Design{source: values}
-	columns, err := design.readHeader(reader, names)
+	columns, labels, err := design.readHeader(reader, names)
 	if err == nil {
-		err = design.readRows(reader, columns, values.file)
+		err = design.readRows(reader, columns, labels, values.file)
 	}
 	if err != nil {
 		design.Close()
@@ -75,18 +75,20 @@ func readSets(path string, names modelNames) (*Design, error) {
 	return design, nil
 }
 
-// readHeader returns the column of each varied name.
-func (d *Design) readHeader(reader *sheet.Reader, names modelNames) ([]int, error) {
+// readHeader returns the column of each varied name, and those that must hold only labels.
+func (d *Design) readHeader(reader *sheet.Reader, names modelNames) (columns, labels []int, err error) {
 	faults, header := fault.List{File: reader.File()}, reader.Header()
-	var columns []int
 	for column, title := range header {
 		i := names.findColumn(title)
 		// These let a runs.csv be read back, and a table have row names.
 		fixed := slices.Contains(fixedColumns, strings.ToLower(title)) && (i < 0 || slices.Contains(header, clashPrefix+title) || names.all[i] != title)
+		_, slip := text.Nearest(title, names.all)
 		switch {
-		case fixed || title == "":
+		case fixed || title == "" && column == 0:
+		case i < 0 && slip && title != "":
+			faults.Add(reader.Line(), "the column %s", names.unknown(title, ""))
 		case i < 0:
-			faults.Add(reader.Line(), "the column %s", names.unknown(title, `remove it, or name it "note" to have it passed over`))
+			labels = append(labels, column)
 		case d.Varies(names.all[i]):
 			faults.Add(reader.Line(), "%s has two columns; keep one", text.Quote(names.all[i]))
 		default:
@@ -96,7 +98,7 @@ func (d *Design) readHeader(reader *sheet.Reader, names modelNames) ([]int, erro
 	if len(d.Varied) == 0 && faults.Empty() {
 		faults.Add(reader.Line(), "no column names a parameter or a species; put their names in the first row")
 	}
-	return columns, faults.Err()
+	return columns, labels, faults.Err()
 }
 
 // findColumn is find for a column's title, which may be in another letter case if one name fits that.
@@ -117,7 +119,7 @@ func (n modelNames) findColumn(title string) int {
 	return found
 }
 
-func (d *Design) readRows(reader *sheet.Reader, columns []int, spool io.Writer) error {
+func (d *Design) readRows(reader *sheet.Reader, columns, labels []int, spool io.Writer) error {
 	out := bufio.NewWriter(spool)
 	for {
 		cells, err := reader.Next()
@@ -129,9 +131,10 @@ func (d *Design) readRows(reader *sheet.Reader, columns []int, spool io.Writer) 
 		if d.Runs++; d.Runs > MaxRuns {
 			return reader.Errorf("this is run %d; the limit is %d, so split the table", d.Runs, MaxRuns)
 		}
-		for column, title := range reader.Header() {
-			if title == "" && column > 0 && cells[column] != "" {
-				return reader.Errorf("%s stands in a column without a name; name the column, or empty it", text.Quote(cells[column]))
+		for _, column := range labels {
+			if _, err := reader.Number(cells[column]); err == nil {
+				return reader.Errorf(`column %d holds numbers, but its title %s names no parameter or species; correct it, or call it "note" to have it passed over`,
+					column+1, text.Quote(reader.Header()[column]))
 			}
 		}
 		for i, column := range columns {

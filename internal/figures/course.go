@@ -14,6 +14,10 @@ import (
 // mostColumns is about one for each pixel of a heat map's width.
 const mostColumns = 1001
 
+// fewColumns is the number of times up to which the mean has a dot at each, as a reminder that the
+// lines between them are not results.
+const fewColumns = 30
+
 // column is a strip of a count-by-time heat map.
 type column struct {
 	*pipeline.Marginal
@@ -23,16 +27,22 @@ type column struct {
 }
 
 // writeCourse draws a species' probabilities by count and time, with its mean and quantiles, and
-// the last marginal at the side.
+// the last marginal at the side if the count axis resolves it.
 func (s subject) writeCourse(w io.Writer, format Format) error {
 	course := s.course()
 	columns, x := columnsOf(course)
 	y, scale := s.scalesOf(columns)
 	return render(w, format, vg.Point{X: doubleColumn, Y: 3 * vg.Inch}, s.title(), func(p *page) {
-		const sideWidth, sideGap = 66, 8
 		area := inset(p.body(), 0, 0, 0, legendHeight+stripRoom)
 		bar, rest := p.colourBarIn(area, area.Min.Y+bottomRoom, area.Max.Y, scale)
-		f := p.frameIn(inset(rest, 0, 0, sideWidth+sideGap, 0), x, y)
+		f, last := p.frameIn(rest, x, y), panelOf(course[len(course)-1])
+		const sideWidth, sideGap = 66, 13
+		side := frame{page: p, area: inset(f.area, f.area.Size().X-sideWidth, 0, 0, 0), y: y}
+		view := digest.ViewOf(last.marginal, last.bars)
+		hasSide := !view.Point && view.Width() > y.Width()/20 && y.Join(view.Span) == y.Span
+		if hasSide {
+			f.area.Max.X -= sideWidth + sideGap
+		}
 		r := p.newRaster()
 		for _, c := range columns {
 			c.paint(r, f, scale)
@@ -42,7 +52,9 @@ func (s subject) writeCourse(w io.Writer, format Format) error {
 		f.strokeBox(axisPen(), f.area)
 		f.drawAxes()
 		p.legend(vg.Point{X: f.area.Min.X, Y: area.Max.Y + stripRoom + 4}, keys)
-		drawSideways(frame{page: p, area: box(rest.Max.X-sideWidth, f.area.Min.Y, rest.Max.X, f.area.Max.Y), y: y}, course[len(course)-1])
+		if hasSide {
+			last.drawSideways(side)
+		}
 	})
 }
 
@@ -68,7 +80,7 @@ func columnsOf(course digest.Course) ([]column, axis) {
 			x.marks = append(x.marks, tick{value: places[i], label: label})
 		}
 	}
-	for i, width := range cellsAround(places, false) {
+	for i, width := range cellsAround(places, linear) {
 		columns[i].at, columns[i].width = places[i], width
 	}
 	x.Span = digest.Span{Low: columns[0].width.Low, High: columns[len(columns)-1].width.High}
@@ -81,22 +93,22 @@ func columnsOf(course digest.Course) ([]column, axis) {
 // scalesOf returns the count axis and the colours. A certain count, such as the initial one, does
 // not set the colours, or it would leave everything else pale.
 func (s subject) scalesOf(columns []column) (axis, colourScale) {
-	views, peaks, step := make([]digest.View, len(columns)), digest.Nothing(), digest.StepOf(columns[0].Marginal)
+	var peaks []float64
+	views, step := make([]digest.View, len(columns)), digest.StepOf(columns[0].Marginal)
 	for i, c := range columns {
-		views[i] = digest.ViewOf(c.Marginal, digest.HistogramOf(c.Marginal, 1))
-		if !views[i].Empty() && !views[i].Point {
-			peaks, step = peaks.With(slices.Max(c.Distribution.P)), min(step, digest.StepOf(c.Marginal))
+		bars := digest.HistogramOf(c.Marginal, mostBars)
+		if views[i] = digest.ViewOf(c.Marginal, bars); !views[i].Empty() && !views[i].Point {
+			peaks, step = append(peaks, digest.Peak(bars)), min(step, bars.Step)
 		}
 	}
-	return countAxis(s.name(), digest.CommonSpan(views), step), probabilityScale(peaks)
+	return countAxis(s.name(), digest.CommonSpan(views), step).padded(0.015), probabilityScale(peaks)
 }
 
 func (c column) paint(r raster, f frame, scale colourScale) {
 	d, half := c.Distribution, float64(digest.StepOf(c.Marginal))/2
 	for i, probability := range d.P {
-		if count := float64(d.First + int64(i)*d.Step); probability > scale.Low {
-			r.darken(f.cell(c.width, digest.Span{Low: count - half, High: count + half}), scale.shadeOf(probability))
-		}
+		count := float64(d.First + int64(i)*d.Step)
+		r.darken(f.cell(c.width, digest.Span{Low: count - half, High: count + half}), scale.shadeOf(probability))
 	}
 	if len(d.P) == 0 {
 		r.fill(f.cell(c.width, f.y.Span), absent)
@@ -124,8 +136,12 @@ func drawStatistics(f frame, columns []column) []key {
 				pieces = append(pieces, nil)
 			}
 		}
-		f.trace(pen(white, line.style.Width+0.8), pieces...) // so that it shows on dark cells
 		f.trace(line.style, pieces...)
+		if line.style.Dashes == nil && len(columns) <= fewColumns {
+			for _, at := range slices.Concat(pieces...) {
+				f.disc(f.within(at), 1.5, black, draw.LineStyle{})
+			}
+		}
 	}
 	return []key{f.lineKey("mean", mean), f.lineKey("median", median), f.lineKey("5% and 95%", outer)}
 }
@@ -155,23 +171,4 @@ func drawStatuses(f frame, columns []column) (keys []key) {
 		keys = append(keys, f.boxKey("no distribution", paleGrey, grey))
 	}
 	return keys
-}
-
-// drawSideways draws a marginal on its side, against the count axis that the frame already has.
-func drawSideways(f frame, m *pipeline.Marginal) {
-	panel := panelOf(m)
-	f.x = panel.probabilityAxis()
-	place := func(count, probability float64) vg.Point { return f.within(f.point(probability, count)) }
-	f.drawBars(outline(panel.bars, place), m.Status)
-	f.drawBottomAxis()
-	f.StrokeLine2(axisPen(), f.area.Min.X, f.area.Min.Y, f.area.Min.X, f.area.Max.Y)
-	if count, remark, cut := cutBar(panel.bars, f.x.High); cut {
-		at, rise := place(count, f.x.High).Sub(vg.Point{X: 7}), vg.Length(7)
-		f.drawBreak(at, vg.Point{X: 1, Y: 3}, vg.Point{X: 1})
-		if at.Y > centre(f.area).Y {
-			rise = -12
-		}
-		f.write(remark, vg.Point{X: f.area.Max.X, Y: at.Y + rise}, lettering{size: smallSize, colour: darkGrey, anchor: flushRight})
-	}
-	f.write(headings([]float64{m.Time})[0], vg.Point{X: f.area.Min.X, Y: f.area.Max.Y + 4}, lettering{size: labelSize, bold: true})
 }

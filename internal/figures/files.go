@@ -1,6 +1,7 @@
 package figures
 
 import (
+	"fmt"
 	"io"
 	"strconv"
 	"strings"
@@ -40,7 +41,7 @@ func (f Format) file(stem string, write func(io.Writer, Format) error) folder.Fi
 // OfRun returns the figures of a model's result, each of which is drawn when it is written.
 func OfRun(model string, result *pipeline.Result, format Format) []folder.File {
 	var files []folder.File
-	for i, stem := range FileStems(Drawn(result)) {
+	for i, stem := range fileStems(Drawn(result)) {
 		s := subject{model, result, i}
 		files = append(files, format.file("marginals-"+stem, s.writeMarginals))
 		if len(result.Times) > 1 {
@@ -56,22 +57,25 @@ func OfRun(model string, result *pipeline.Result, format Format) []folder.File {
 // OfVerification returns a figure of each species' marginals under the exact ones.
 func OfVerification(model string, v *pipeline.Verification, format Format) []folder.File {
 	var files []folder.File
-	for i, stem := range FileStems(Drawn(v.Result)) {
+	for i, stem := range fileStems(Drawn(v.Result)) {
 		s := subject{model, v.Result, i}
 		files = append(files, format.file("verify-"+stem, func(w io.Writer, f Format) error { return s.writeVerification(w, f, v) }))
 	}
 	return files
 }
 
-// FileStems turns names into parts of file names, to follow a prefix. They are short, hold only
+// fileStems turns names into parts of file names, to follow a prefix. They are short, hold only
 // letters, digits, "_" and "-", and stay distinct on a system that ignores case or composes accents:
 // each but the first of names that might be confused gets "-2", "-3" and so on.
-func FileStems(names []string) []string {
-	const mostLetters = 40
+func fileStems(names []string) []string {
+	const mostBytes = 60
 	stems, taken := make([]string, len(names)), map[string]int{}
 	for i, name := range names {
-		letters := []rune(name)
-		stems[i] = strings.Map(safeLetter, string(letters[:min(len(letters), mostLetters)]))
+		for _, r := range name {
+			if len(stems[i]) < mostBytes {
+				stems[i] += safeSpelling(r)
+			}
+		}
 		folded := strings.ToLower(strings.ToUpper(stems[i]))
 		if taken[folded]++; taken[folded] > 1 {
 			stems[i] += "-" + strconv.Itoa(taken[folded])
@@ -80,11 +84,14 @@ func FileStems(names []string) []string {
 	return stems
 }
 
-// safeLetter keeps ASCII letters and digits and the plain Greek alphabet, which have one spelling
-// and one other case on every file system.
-func safeLetter(r rune) rune {
-	if (r <= unicode.MaxASCII || r >= 'Α' && r <= 'Ω' || r >= 'α' && r <= 'ω') && (unicode.IsLetter(r) || unicode.IsDigit(r)) {
-		return r
+// safeSpelling keeps ASCII letters and digits and the plain Greek alphabet, which have one spelling
+// on every file system. Other letters become their code points.
+func safeSpelling(r rune) string {
+	switch {
+	case !unicode.IsLetter(r) && !unicode.IsDigit(r):
+		return "_"
+	case r <= unicode.MaxASCII || r >= 'Α' && r <= 'Ω' || r >= 'α' && r <= 'ω':
+		return string(r)
 	}
-	return '_'
+	return fmt.Sprintf("u%04x", r)
 }

@@ -2,83 +2,11 @@ package figures
 
 import (
 	"math"
-	"slices"
 
 	"github.com/maxkin-dev/maxkin/internal/figures/digest"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 )
-
-// axis maps numbers to a side of a frame.
-type axis struct {
-	digest.Span
-	label string
-	log   bool
-	// finest is the least distance between ticks.
-	finest float64
-	// marks, if there are any, are the only places for ticks.
-	marks []tick
-}
-
-// share returns how far along the axis a number lies, from 0 to 1.
-func (a axis) share(x float64) float64 {
-	if a.log {
-		return (math.Log(x) - math.Log(a.Low)) / (math.Log(a.High) - math.Log(a.Low))
-	}
-	return (x - a.Low) / a.Width()
-}
-
-// at is the inverse of share.
-func (a axis) at(share float64) float64 {
-	if a.log {
-		return math.Exp(math.Log(a.Low) + share*(math.Log(a.High)-math.Log(a.Low)))
-	}
-	return a.Low + share*a.Width()
-}
-
-// padded returns the axis with a share of its length added at each end. If it is too short for
-// ticks to tell its ends apart, it first gets a length.
-func (a axis) padded(share float64) axis {
-	switch size := max(math.Abs(a.Low), math.Abs(a.High)); {
-	case a.Empty():
-		a.Span, a.log = digest.Span{High: 1}, false
-	case size == 0:
-		a.Span = digest.Span{Low: -1, High: 1}
-	case a.Width() < 1e-9*size:
-		a.Span = digest.Span{Low: a.Low - size/10, High: a.High + size/10}
-	}
-	a.Span = digest.Span{Low: a.at(-share), High: a.at(1 + share)}
-	return a
-}
-
-// countAxis covers a span of counts that lie a step apart. Where they are few, each has its tick.
-func countAxis(species string, span digest.Span, step int64) axis {
-	a := axis{Span: span, label: "Molecules of " + species, finest: 1}
-	if span.Empty() {
-		return a.padded(0)
-	}
-	if width := float64(step); span.Width() <= 8*width {
-		for i := range int(span.Width() / width) {
-			count := math.Round(span.Low + (float64(i)+0.5)*width)
-			a.marks = append(a.marks, tick{value: count, label: decimal(count, 0)})
-		}
-	}
-	return a
-}
-
-func (a axis) ticks(most int) []tick {
-	switch {
-	case len(a.marks) > 0:
-		var ticks []tick
-		for run := range slices.Chunk(a.marks, (len(a.marks)+most-1)/most) {
-			ticks = append(ticks, run[0])
-		}
-		return ticks
-	case a.log:
-		return logTicks(a.Span, most)
-	}
-	return linearTicks(a.Span, most, a.finest)
-}
 
 // The room that an axis takes beside its frame.
 const (
@@ -136,7 +64,7 @@ func (t tick) length() vg.Length {
 	return tickLength
 }
 
-func uprightTicks(a axis, height vg.Length) []tick { return a.ticks(max(int(height/20), 4)) }
+func uprightTicks(a axis, height vg.Length) []tick { return a.ticks(min(max(int(height/16), 5), 8)) }
 
 // sideRoom returns the width of an upright axis' ticks and their labels.
 func (p *page) sideRoom(a axis, height vg.Length) vg.Length {
@@ -147,20 +75,40 @@ func (p *page) sideRoom(a axis, height vg.Length) vg.Length {
 	return widest + tickGap
 }
 
-// levelTicks returns as many ticks for the bottom axis as have room for their labels.
+// levelTicks returns as many ticks for the bottom axis as have room for their labels. One tick
+// would give no scale, so where labels are long it keeps the two outermost of a closer set.
 func (f frame) levelTicks() []tick {
-	length := f.area.Size().X
-	for most := max(int(length/24), 3); ; most-- {
-		ticks, end, crowded := f.x.ticks(most), vg.Length(math.Inf(-1)), false
-		for _, t := range ticks {
-			if at, half := length*vg.Length(f.x.share(t.value)), f.tickWidth(t)/2; t.label != "" {
-				crowded, end = crowded || at-half < end+7, at+half
-			}
+	var closer []tick
+	for most := min(max(int(f.area.Size().X/18), 6), 11); most > 0; most-- {
+		ticks := f.x.ticks(most)
+		if len(ticks) < 2 && closer != nil {
+			break
 		}
-		if !crowded || most == 1 {
+		if !f.crowded(ticks) {
 			return ticks
 		}
+		closer = ticks
 	}
+	for i := 1; i < len(closer) && f.crowded(closer); i++ {
+		closer[i] = tick{value: closer[i].value}
+	}
+	return closer
+}
+
+func (f frame) crowded(ticks []tick) bool {
+	const gap = 8
+	end := vg.Length(math.Inf(-1))
+	for _, t := range ticks {
+		if t.label == "" {
+			continue
+		}
+		at, half := f.point(t.value, f.y.Low).X, f.tickWidth(t)/2
+		if at-half < end+gap {
+			return true
+		}
+		end = at + half
+	}
+	return false
 }
 
 func (f frame) drawBottomAxis() {

@@ -16,10 +16,11 @@ func writeJoint(w io.Writer, format Format, model string, result *pipeline.Resul
 	a, b := joints[0].A, joints[0].B
 	xs := jointAxes(a, joints, func(j pipeline.Joint) []int64 { return j.CountsA })
 	ys := jointAxes(b, joints, func(j pipeline.Joint) []int64 { return j.CountsB })
-	peaks, times := digest.Nothing(), make([]float64, len(joints))
+	var peaks []float64
+	times := make([]float64, len(joints))
 	for i, j := range joints {
 		if times[i] = j.Time; len(j.P) > 0 && slices.Max(j.P) < 1-digest.Tail {
-			peaks = peaks.With(slices.Max(j.P))
+			peaks = append(peaks, slices.Max(j.P))
 		}
 	}
 	g, scale := gridOf(len(joints)), probabilityScale(peaks)
@@ -43,16 +44,14 @@ func writeJoint(w io.Writer, format Format, model string, result *pipeline.Resul
 			f.strokeBox(axisPen(), f.area)
 			f.drawBottomAxis()
 			f.drawSideAxis(left, room)
-			f.drawHeading(name, verdict("error", j.Quality, result.Options.Tolerance), j.Status)
+			f.drawHeading(name, verdict(j.Quality, result.Options.Tolerance), j.Status)
 		}
 	})
 }
 
 func paintJoint(r raster, f frame, j pipeline.Joint, x, y latticeAxis, scale colourScale) {
 	for i, probability := range j.P {
-		if probability > scale.Low {
-			r.darken(visible(f.cell(x.around(j.CountsA[i]), y.around(j.CountsB[i]))), scale.shadeOf(probability))
-		}
+		r.darken(visible(f.cell(x.around(j.CountsA[i]), y.around(j.CountsB[i]))), scale.shadeOf(probability))
 	}
 	if j.Status == pipeline.Unreliable && len(j.P) > 0 {
 		r.hatch(f.area)

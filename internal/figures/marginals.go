@@ -12,21 +12,6 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 )
 
-// mostBars is about as many as a panel has room for in print.
-const mostBars = 400
-
-// histogramPanel is a marginal at one time, with or without the exact one over it.
-type histogramPanel struct {
-	marginal    *pipeline.Marginal
-	bars, exact digest.Histogram
-	// remark is a second line of the heading.
-	remark string
-}
-
-func panelOf(m *pipeline.Marginal) histogramPanel {
-	return histogramPanel{marginal: m, bars: digest.HistogramOf(m, mostBars)}
-}
-
 // writeMarginals draws a species' marginals at chosen times.
 func (s subject) writeMarginals(w io.Writer, format Format) error {
 	var panels []histogramPanel
@@ -57,10 +42,20 @@ func (s subject) writeVerification(w io.Writer, format Format, v *pipeline.Verif
 		reference = "simulated"
 	}
 	return render(w, format, gridOf(len(panels)).size(120, legendHeight), s.title(), func(p *page) {
-		ok, area := lookOf(pipeline.OK), inset(p.body(), 0, 0, 0, legendHeight)
+		area := inset(p.body(), 0, 0, 0, legendHeight)
 		s.drawPanels(p, area, panels, headingRoom+9)
-		p.legend(vg.Point{X: area.Min.X, Y: area.Max.Y + 5}, []key{p.boxKey("maxkin", ok.fill, ok.line), p.lineKey(reference, exactPen())})
+		p.legend(vg.Point{X: area.Min.X, Y: area.Max.Y + 5}, append(p.barKeys(panels), p.lineKey(reference, exactPen())))
 	})
+}
+
+// barKeys returns a key to each colour of bars that the panels have.
+func (p *page) barKeys(panels []histogramPanel) (keys []key) {
+	for status := range pipeline.Unreliable + 1 {
+		if slices.ContainsFunc(panels, func(h histogramPanel) bool { return h.marginal.Status == status }) {
+			keys = append(keys, p.boxKey("maxkin, "+status.String(), lookOf(status).fill, lookOf(status).line))
+		}
+	}
+	return keys
 }
 
 func exactPen() draw.LineStyle { return pen(black, 0.7) }
@@ -70,9 +65,9 @@ func trueErrorText(e float64, exact *pipeline.Marginal) string {
 	case math.IsNaN(e):
 		return "not compared"
 	case exact.Error >= max(e/10, 1e-4):
-		return "true error " + errorText(e, 3) + " ± " + significant(exact.Error, 2)
+		return "true error " + errorText(e) + " ± " + significant(exact.Error, 2)
 	}
-	return "true error " + errorText(e, 3)
+	return "true error " + errorText(e)
 }
 
 // withWorst puts the time of the greatest error in place of the nearest chosen one but the last.
@@ -110,76 +105,11 @@ func (s subject) drawPanels(p *page, area vg.Rectangle, panels []histogramPanel,
 		panel.draw(f)
 		f.drawBottomAxis()
 		f.drawSideAxis(left, room)
-		errorName, above := "error", f
+		above := f
 		if panel.remark != "" {
-			errorName, above.area.Max.Y = "estimate", f.area.Max.Y+9
+			above.area.Max.Y += 9
 			f.write(panel.remark, f.area.Max.Add(vg.Point{Y: 4}), lettering{size: smallSize, anchor: flushRight})
 		}
-		above.drawHeading(name, verdict(errorName, panel.marginal.Quality, s.result.Options.Tolerance), panel.marginal.Status)
+		above.drawHeading(name, verdict(panel.marginal.Quality, s.result.Options.Tolerance), panel.marginal.Status)
 	}
-}
-
-func (h histogramPanel) probabilityAxis() axis {
-	return axis{Span: digest.Span{High: digest.Ceiling(h.bars, h.exact)}, label: "Probability"}
-}
-
-// outline returns the steps around a histogram's bars, as placed by a frame.
-func outline(h digest.Histogram, place func(count, probability float64) vg.Point) []vg.Point {
-	if len(h.Heights) == 0 {
-		return nil
-	}
-	points := []vg.Point{place(h.Edge(0), 0)}
-	for i, height := range h.Heights {
-		points = append(points, place(h.Edge(i), height), place(h.Edge(i+1), height))
-	}
-	return append(points, place(h.Span().High, 0))
-}
-
-func (f frame) drawBars(steps []vg.Point, status pipeline.Status) {
-	if len(steps) == 0 {
-		f.say("no distribution")
-		return
-	}
-	f.FillPolygon(lookOf(status).fill, steps)
-	f.StrokeLines(pen(lookOf(status).line, 0.6), steps)
-}
-
-func (h histogramPanel) draw(f frame) {
-	place := func(count, probability float64) vg.Point { return f.within(f.point(count, probability)) }
-	f.drawBars(outline(h.bars, place), h.marginal.Status)
-	f.StrokeLines(exactPen(), outline(h.exact, place))
-	count, remark, cut := cutBar(h.bars, f.y.High)
-	if exactCount, exactRemark, exactCut := cutBar(h.exact, f.y.High); exactCut && cut && count == exactCount {
-		remark += " (exact " + significant(slices.Max(h.exact.Heights), 3) + ")"
-	} else if exactCut && !cut {
-		count, remark, cut = exactCount, "exact "+exactRemark, true
-	}
-	if !cut {
-		return
-	}
-	at, half := place(count, f.y.High).Sub(vg.Point{Y: 7}), place(count+float64(max(h.bars.Step, 1))/2, 0).X-place(count, 0).X+1.5
-	f.drawBreak(at, vg.Point{X: half, Y: 1}, vg.Point{Y: 1})
-	style := lettering{size: smallSize, colour: darkGrey}
-	if at.X > centre(f.area).X {
-		style.anchor, half = flushRight, -half-6
-	}
-	f.write(remark, at.Add(vg.Point{X: half + 3, Y: -2.5}), style)
-}
-
-// cutBar describes the bar that passes the end of its axis, if one does.
-func cutBar(h digest.Histogram, end float64) (count float64, remark string, cut bool) {
-	i := slices.IndexFunc(h.Heights, func(height float64) bool { return height > end })
-	if i < 0 {
-		return 0, "", false
-	}
-	count = (h.Edge(i) + h.Edge(i+1)) / 2
-	return count, "p(" + decimal(count, 0) + ") = " + significant(h.Heights[i], 3), true
-}
-
-// drawBreak draws the two slanted strokes that say that a bar is cut short. Each reaches so far to
-// either side of the point, and they lie so far apart from it.
-func (p *page) drawBreak(at, reach, apart vg.Point) {
-	a, b := at.Sub(reach), at.Add(reach)
-	p.FillPolygon(white, []vg.Point{a.Sub(apart), b.Sub(apart), b.Add(apart), a.Add(apart)})
-	p.StrokeLines(axisPen(), []vg.Point{a.Sub(apart), b.Sub(apart)}, []vg.Point{a.Add(apart), b.Add(apart)})
 }

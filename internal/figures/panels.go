@@ -3,6 +3,7 @@ package figures
 import (
 	"image/color"
 	"math"
+	"strings"
 
 	"github.com/maxkin-dev/maxkin/internal/tables"
 	"github.com/maxkin-dev/maxkin/pipeline"
@@ -106,19 +107,19 @@ func lookOf(status pipeline.Status) look {
 }
 
 // errorText writes a total variation. Under 0.0001, its digits would tell a reader nothing.
-func errorText(e float64, digits int) string {
+func errorText(e float64) string {
 	if e < 1e-4 {
 		return "< 0.0001"
 	}
-	return significant(e, digits)
+	return significant(e, 2)
 }
 
-// verdict gives the estimated error under a name, and the status unless it is ok.
-func verdict(name string, q pipeline.Quality, tolerance float64) string {
+// verdict gives the estimated error and the status unless it is ok.
+func verdict(q pipeline.Quality, tolerance float64) string {
 	if q.Status == pipeline.Unreliable {
 		return q.Status.String()
 	}
-	text := name + " " + errorText(tables.ShownError(q, tolerance), 3)
+	text := "est. error " + errorText(tables.ShownError(q, tolerance))
 	if q.Status == pipeline.Approximate {
 		return q.Status.String() + ", " + text
 	}
@@ -130,6 +131,9 @@ func (f frame) drawHeading(name, verdict string, status pipeline.Status) {
 	y, bold := f.area.Max.Y+4, lettering{size: labelSize, bold: true}
 	style := lettering{size: smallSize, colour: lookOf(status).text, anchor: flushRight, bold: status == pipeline.Unreliable}
 	spare := f.area.Size().X - f.width(name, bold) - 5
+	if f.width(verdict, style) > spare {
+		verdict = strings.Replace(verdict, "est. error ", "", 1)
+	}
 	if f.width(verdict, style) > spare {
 		verdict = status.String()
 	}

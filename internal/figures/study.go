@@ -26,7 +26,8 @@ type Study struct {
 	Title, XLabel, YLabel, ValueLabel string
 	// LogX and LogY hold only where every value of the parameter is positive.
 	LogX, LogY bool
-	Points     []StudyPoint
+	// Points of two parameters hide each other if they coincide.
+	Points []StudyPoint
 }
 
 // Write draws a curve for one parameter, or a scatter if the points do not lie on one; and for two
@@ -53,7 +54,10 @@ func parameterAxis(label string, log bool, values []float64) axis {
 	if len(values) == 0 {
 		return axis{Span: digest.Nothing(), label: label}
 	}
-	a := axis{Span: digest.Span{Low: values[0], High: values[len(values)-1]}, label: label, log: log && values[0] > 0}
+	a := axis{Span: digest.Span{Low: values[0], High: values[len(values)-1]}, label: label}
+	if log && values[0] > 0 {
+		a.spacing = logarithmic
+	}
 	if len(values) > 1 && !slices.ContainsFunc(values, func(x float64) bool { return x != math.Round(x) }) {
 		a.finest = 1
 	}
@@ -98,7 +102,7 @@ func (s Study) drawOneParameter(p *page) {
 	f := p.frameIn(inset(s.area(p), 0, 0, 4, 0), parameterAxis(s.XLabel, s.LogX, xs).padded(0.04), s.valueAxis().padded(0.06))
 	place := func(point StudyPoint) vg.Point {
 		if point.failed() {
-			return f.point(point.X, f.y.at(0.025))
+			return f.point(point.X, f.y.Low)
 		}
 		return f.within(f.point(point.X, point.Value))
 	}
@@ -166,7 +170,7 @@ func (s scatter) draw(points []StudyPoint) {
 		case point.Unreliable:
 			s.disc(at, radius, white, ringPen())
 		default:
-			s.disc(at, radius, palette()[s.shadeOf(point)], draw.LineStyle{})
+			s.disc(at, radius, palette()[s.shadeOf(point)], pen(palette()[darkest], 0.25))
 		}
 	}
 }

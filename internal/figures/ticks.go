@@ -65,11 +65,11 @@ func decimal(x float64, decimals int) string {
 // logTicks labels at most so many powers of ten, or 1, 2 and 5 times them on a short axis.
 func logTicks(span digest.Span, most int) []tick {
 	low, high := math.Log10(span.Low), math.Log10(span.High)
-	if high-low < 1 {
+	if !(high-low >= 1) || math.IsInf(high-low, 0) {
 		return linearTicks(span, most, 0)
 	}
 	stride := int(high-low)/most + 1
-	short := high-low < 2 && 3*(high-low) <= float64(most)
+	short := high-low < 2.5 && 3*(high-low) <= float64(most)
 	var ticks []tick
 	for power := int(math.Floor(low)); float64(power) <= high+1e-9; power++ {
 		for digit := 1; digit < 10; digit++ {
@@ -78,7 +78,7 @@ func logTicks(span digest.Span, most int) []tick {
 				continue
 			}
 			if digit == 1 && power%stride == 0 || short && (digit == 2 || digit == 5) {
-				t.label, t.power = powerLabel(digit, power, low > -4 && high < 5)
+				t.label, t.power = powerLabel(digit, power, low > -5 && high < 5)
 			}
 			ticks = append(ticks, t)
 		}

@@ -5,7 +5,7 @@ const data = JSON.parse(byId("data").textContent);
 const slider = byId("time");
 
 // The edges of the plotting area, in the units of a chart's viewBox.
-const LEFT = 66, RIGHT = 388, TOP = 12, BOTTOM = 178;
+const WIDTH = 400, LEFT = 72, RIGHT = 388, TOP = 12, BOTTOM = 178;
 const LOG_DECADES = 4;
 
 function addShape(parent, tag, attributes, text = "") {
@@ -33,8 +33,11 @@ const edge = (bars, i) => Math.min(bars.first + i * bars.perBar * bars.step, bar
 const extent = (bars) => [edge(bars, 0), edge(bars, bars.heights.length)];
 
 function countScale(low, high) {
-  const most = Math.min(7, Math.floor(30 / countText(Math.round(high)).length));
-  return { ticks: roundTicks(low, high, most, 1), place: (count) => LEFT + ((count - low) / (high - low)) * (RIGHT - LEFT) };
+  const place = (count) => LEFT + ((count - low) / (high - low)) * (RIGHT - LEFT);
+  const halfLabel = 4.2 * countText(Math.round(high)).length;
+  const ticks = roundTicks(low, high, 7, 1).filter((count) => place(count) + halfLabel < WIDTH);
+  const stride = ticks.length > 1 ? Math.ceil((2 * halfLabel + 8) / (place(ticks[1]) - place(ticks[0]))) : 1;
+  return { ticks: ticks.filter((_, i) => i % stride === 0), place };
 }
 
 function probabilityScale(bars, log) {
@@ -109,7 +112,7 @@ class Card {
     this.bars = frame.bars;
     this.read(null);
     if (!this.bars) {
-      addText(this.chart, 200, 105, "middle", "No distribution was found.");
+      addText(this.chart, WIDTH / 2, 105, "middle", "No distribution was found.");
       return;
     }
     const [low, high] = extent(this.bars);

@@ -3,6 +3,7 @@
 package digest
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/maxkin-dev/maxkin/pipeline"
@@ -62,7 +63,7 @@ func (c Course) Worst(run Run) *pipeline.Marginal {
 }
 
 // Tail is the probability that a picture may leave out at each end of a distribution.
-const Tail = 2e-4
+const Tail = 1e-4
 
 // Histogram is a distribution as touching bars, which begin half a lattice step below the first
 // count and end half a step above the last.
@@ -116,25 +117,30 @@ func (h Histogram) Span() Span {
 	return Span{h.Edge(0), h.Edge(len(h.Heights))}
 }
 
-// Ceiling returns where the probability axis of some histograms ends. That is above the tallest
-// bar, unless one count so towers over a broad distribution, as zero does for a gene that is often
-// off, that the rest would lie flat.
+// Peak returns the height of the tallest bar, if any. It passes over one count that towers above a
+// broad distribution, as zero does for a gene that is often off.
+func Peak(h Histogram) float64 {
+	const broad, towering = 12, 3
+	sorted := slices.Sorted(slices.Values(h.Heights))
+	switch n := len(sorted); {
+	case n == 0:
+		return 0
+	case n >= broad && h.PerBar == 1 && sorted[n-1] > towering*sorted[n-2]:
+		return sorted[n-2]
+	default:
+		return sorted[n-1]
+	}
+}
+
+// Ceiling returns where the probability axis of some histograms ends. Only a towering bar passes it.
 func Ceiling(histograms ...Histogram) float64 {
-	const broad = 12
-	var tallest, rest float64
+	ceiling := 0.0
 	for _, h := range histograms {
-		sorted := slices.Sorted(slices.Values(h.Heights))
-		if n := len(sorted); n >= broad && h.PerBar == 1 {
-			tallest, rest = max(tallest, sorted[n-1]), max(rest, sorted[n-2])
-		} else if n > 0 {
-			tallest, rest = max(tallest, sorted[n-1]), max(rest, sorted[n-1])
+		peak, headroom := Peak(h), 1.06
+		if peak > 0 && peak < slices.Max(h.Heights) {
+			headroom = 1.4 // for the break in the bar
 		}
+		ceiling = max(ceiling, headroom*peak)
 	}
-	switch {
-	case tallest == 0:
-		return 1
-	case tallest > 3*rest:
-		return 1.4 * rest
-	}
-	return 1.06 * tallest
+	return cmp.Or(ceiling, 1)
 }

@@ -74,7 +74,7 @@ func PanelSpans(views []View) []Span {
 	})
 	spans := make([]Span, len(views))
 	for i, v := range views {
-		if spans[i] = common; !v.Empty() && (squeezed && !v.Point || common.Join(v.Span) != common) {
+		if spans[i] = common; !v.Empty() && (squeezed || common.Join(v.Span) != common) {
 			spans[i] = v.Span
 		}
 	}

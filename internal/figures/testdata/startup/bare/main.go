@@ -1,0 +1,8 @@
+// This program only imports what every run needs.
+package main
+
+import (
+	_ "github.com/maxkin-dev/maxkin/internal/tables"
+)
+
+func main() {}

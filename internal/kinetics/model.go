@@ -27,6 +27,14 @@ type Species struct {
 	declared   Law // Poisson even while a mean of 0 makes the start Fixed
 }
 
+// StartLaw returns the law of the initial count, which is Poisson even while its mean is 0.
+func (s Species) StartLaw() Law {
+	if s.declared == Poisson {
+		return Poisson
+	}
+	return s.Start.Law
+}
+
 // Law names a family of distributions on the counts.
 type Law uint8
 

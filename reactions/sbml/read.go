@@ -58,9 +58,9 @@ func Parse(fileName string, content []byte, options Options) (*reactions.Network
 		return nil, nil, mistake
 	}
 	// That a boundary species is no count shows only after the formulas that use it have been read.
-	r := newReader(fileName, options, nil)
+	r := newReader(fileName, len(content), options, nil)
 	if r.read(root); len(r.uncountable) > 0 {
-		r = newReader(fileName, options, r.uncountable)
+		r = newReader(fileName, len(content), options, r.uncountable)
 		r.read(root)
 	}
 	if len(r.draft.Species) == 0 {
@@ -99,9 +99,9 @@ type reader struct {
 
 type element = xmltree.Element
 
-func newReader(fileName string, options Options, asParameters map[string]bool) *reader {
+func newReader(fileName string, size int, options Options, asParameters map[string]bool) *reader {
 	return &reader{
-		options: options, math: mathml.NewReader(), asParameters: asParameters,
+		options: options, math: mathml.NewReader(size), asParameters: asParameters,
 		byID: map[string]*symbol{}, names: map[string]bool{"t": true}, units: map[string]*element{},
 		uncountable: map[string]bool{}, warned: map[Warning]bool{},
 		draft: kinetics.Draft{Faults: fault.List{File: fileName}},

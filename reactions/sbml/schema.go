@@ -32,7 +32,7 @@ func grammar(name string) (children, attributes string) {
 	case "compartment":
 		return "", "size spatialDimensions units outside constant compartmentType"
 	case "species":
-		return "", "compartment initialAmount initialConcentration substanceUnits spatialSizeUnits hasOnlySubstanceUnits " +
+		return "", "compartment initialAmount initialConcentration substanceUnits hasOnlySubstanceUnits " +
 			"boundaryCondition constant conversionFactor charge speciesType"
 	case "parameter", "localParameter":
 		return "", "value units constant"
@@ -49,7 +49,7 @@ func grammar(name string) (children, attributes string) {
 	case "speciesReference", "modifierSpeciesReference":
 		return "stoichiometryMath", "species stoichiometry constant"
 	case "kineticLaw":
-		return "math listOfParameters listOfLocalParameters", "timeUnits substanceUnits"
+		return "math listOfParameters listOfLocalParameters", ""
 	case "event":
 		return "trigger delay priority listOfEventAssignments", "useValuesFromTriggerTime timeUnits"
 	case "trigger":
@@ -131,7 +131,7 @@ func (r *reader) checkGrammar(e *element) {
 	known := strings.Fields(attributes + " id name metaid sboTerm xmlns")
 	for _, attr := range e.Attrs {
 		if name := attr.Name.Local; attr.Name.Space == "" && !slices.Contains(known, name) {
-			r.warn(e.Line, "the unknown attribute %s of %s is ignored%s", text.Quote(name), label(e), text.DidYouMean(name, known))
+			r.warn(e.Line, "the attribute %s of %s is ignored%s", text.Quote(name), label(e), text.DidYouMean(name, known))
 		}
 	}
 	known = strings.Fields(children)

@@ -23,7 +23,7 @@ func (r *reader) readSpecies() {
 			count := r.count(s, r.start(s), "the initial amount of", s.Line)
 			r.populated = r.populated || !s.boundary && r.evaluate(count) > 0
 			r.draft.Species = append(r.draft.Species, kinetics.DraftSpecies{Name: s.name, Value: count, Line: s.Line})
-		case !r.observe(s):
+		case s.rule != nil && !r.observe(s):
 			r.warn(s.rule.Line, "%s is not reported, since its rule is not a whole sum of species; the rule is used where needed", label(s.element))
 		}
 	}

@@ -11,7 +11,7 @@ import (
 )
 
 // mostThresholds bounds the work on one trigger, which is quadratic in them.
-const mostThresholds = 2000
+const mostThresholds = 500
 
 // instant is a time at which a trigger may turn true.
 type instant struct {

@@ -37,7 +37,11 @@ func (c scope) Value(id string, line int) *expr.Node {
 		s = c.byID[id]
 	}
 	if s == nil {
-		c.Fail(line, "has the unknown name %s%s", text.Quote(id), c.advice(id))
+		advice := c.advice(id)
+		if id == "t" || id == "time" {
+			advice = "; the time is a <csymbol> in SBML"
+		}
+		c.Fail(line, "has the unknown name %s%s", text.Quote(id), advice)
 		return mathml.Unreadable()
 	}
 	return expr.Simplified(expr.Div, c.quantity(s), c.scale(s))

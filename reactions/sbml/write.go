@@ -34,8 +34,8 @@ func Write(out io.Writer, network *reactions.Network) error {
 func checkExpressible(model *kinetics.Model) error {
 	faults := fault.List{File: model.File}
 	for _, s := range model.Species {
-		if s.Start.Law != kinetics.Fixed {
-			faults.Add(s.Line, "species %s has a random start (%v), which core SBML cannot express; give it a fixed count", text.Quote(s.Name), s.Start.Law)
+		if s.StartLaw() != kinetics.Fixed {
+			faults.Add(s.Line, "species %s has a random start (%v), which core SBML cannot express; give it a fixed count", text.Quote(s.Name), s.StartLaw())
 		}
 	}
 	for _, r := range model.Reactions {

@@ -21,7 +21,7 @@ const (
 	// These bound what functions and rules expand to: one formula, all of them, and the chain of
 	// definitions that is open at one time.
 	maxNodes = 100_000
-	maxWork  = 3_000_000
+	baseWork = 2_000_000
 	maxOpen  = 5000
 )
 
@@ -41,15 +41,16 @@ type Reader struct {
 	Functions map[string]*xmltree.Element // the <functionDefinition> elements, by id
 	PiIsTaken bool                        // the model has a "pi" of its own
 
-	calling    map[string]bool
-	sizes      map[*expr.Node]int
-	truths     map[*expr.Node]bool // the expressions that are only ever 0 or 1
-	work, open int
+	calling            map[string]bool
+	sizes              map[*expr.Node]int
+	truths             map[*expr.Node]bool // the expressions that are only ever 0 or 1
+	work, budget, open int
 }
 
-// NewReader returns a reader that knows no functions yet.
-func NewReader() *Reader {
+// NewReader returns a reader that knows no functions yet. The larger the file, the more work it may do.
+func NewReader(fileSize int) *Reader {
 	return &Reader{
+		budget:    baseWork + fileSize/6,
 		Functions: map[string]*xmltree.Element{}, calling: map[string]bool{},
 		sizes: map[*expr.Node]int{}, truths: map[*expr.Node]bool{},
 	}
@@ -94,19 +95,19 @@ func (r *Reader) Admit(n *expr.Node, line int, scope Scope) *expr.Node {
 }
 
 func (r *Reader) affords(work, size, line int, scope Scope) bool {
-	spent := r.work > maxWork
+	spent := r.work > r.budget
 	switch r.work += work; {
 	case spent: // reported already
 	case size > maxNodes:
 		scope.Fail(line, "expands to more than %d terms once its functions and rules are put in; simplify them", maxNodes)
-	case r.work > maxWork:
-		scope.Fail(line, "takes the model past %d terms once its functions and rules are put in; simplify them", maxWork)
+	case r.work > r.budget:
+		scope.Fail(line, "takes the model past %d terms once its functions and rules are put in; simplify them", r.budget)
 	case r.open > maxOpen:
 		scope.Fail(line, "is nested more than %d deep once its functions and rules are put in; simplify them", maxOpen)
 	default:
 		return true
 	}
-	r.work = maxWork + 1
+	r.work = r.budget + 1
 	return false
 }
 
@@ -199,7 +200,7 @@ func (f frame) translate(e *xmltree.Element) *expr.Node {
 
 // ParseNumber reads a number as XML Schema writes it, or with a typeset minus sign.
 func ParseNumber(s string) (float64, bool) {
-	value, err := strconv.ParseFloat(strings.NewReplacer("−", "-", "–", "-").Replace(s), 64)
+	value, err := strconv.ParseFloat(strings.ReplaceAll(strings.ReplaceAll(s, "−", "-"), "–", "-"), 64)
 	return value, err == nil
 }
 

@@ -175,7 +175,7 @@ func Needs(law *expr.Node, reactant kinetics.DraftTerm) int64 {
 	return reactant.Count
 }
 
-// at simplifies a law for one count of a species. An exponent without a minus is taken as positive.
+// at simplifies a law for one count of a species. What has no minus in it is taken as positive.
 func at(n *expr.Node, species string, count float64) *expr.Node {
 	switch {
 	case n == nil:
@@ -186,8 +186,11 @@ func at(n *expr.Node, species string, count float64) *expr.Node {
 		return n
 	}
 	left, right := at(n.Left, species, count), at(n.Right, species, count)
-	if n.Op == expr.Pow && left.Is(0) && right.Op != expr.Number && !hasMinus(right) {
+	switch {
+	case (n.Op == expr.Pow || n.Op == expr.Min) && left.Is(0) && right.Op != expr.Number && !hasMinus(right):
 		return left
+	case n.Op == expr.Min && right.Is(0) && !hasMinus(left):
+		return right
 	}
 	return expr.Simplified(n.Op, left, right)
 }

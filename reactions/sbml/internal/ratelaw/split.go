@@ -19,7 +19,7 @@ type Reaction struct {
 // Split takes a law as forward − backward by its terms, also under common factors and denominators.
 //
 // Not every minus parts two directions: k·X·(X − 1) and k·A·(total − B) go one way. A difference
-// does so if it can be negative, and what it subtracts needs a product and none of the reactants.
+// does so if it can be negative, and what it subtracts needs a product but can do without a reactant.
 func (r Reaction) Split(law *expr.Node) (forward, backward *expr.Node, ok bool) {
 	if size(law) > largestSplit {
 		return nil, nil, false
@@ -79,14 +79,21 @@ func (r Reaction) negative(p product) bool {
 	return negative
 }
 
+// opposed reports whether two parts of a law look like the two directions of the reaction.
 func (r Reaction) opposed(parts directions, needsReactant bool) bool {
-	needs := func(terms []*expr.Node, species []string) bool {
-		sum := sumOf(terms)
-		return slices.ContainsFunc(species, func(s string) bool { return at(sum, s, 0).Is(0) })
+	if len(parts.forward) == 0 || len(parts.backward) == 0 {
+		return false
 	}
-	return len(parts.forward) > 0 && len(parts.backward) > 0 &&
-		(len(r.Produced) == 0 || needs(parts.backward, r.Produced)) && !needs(parts.backward, r.Consumed) &&
-		(!needsReactant || needs(parts.forward, r.Consumed))
+	forward, backward := sumOf(parts.forward), sumOf(parts.backward)
+	forwardNeeds := func(species string) bool { return at(forward, species, 0).Is(0) }
+	backwardNeeds := func(species string) bool { return at(backward, species, 0).Is(0) }
+	switch {
+	case len(r.Produced) > 0 && !slices.ContainsFunc(r.Produced, backwardNeeds):
+		return false
+	case slices.ContainsFunc(r.Consumed, func(species string) bool { return forwardNeeds(species) && !backwardNeeds(species) }):
+		return true
+	}
+	return !needsReactant && !slices.ContainsFunc(r.Consumed, backwardNeeds)
 }
 
 // typical puts in the parameters' values. Those that are 0 and the switches in time are turned

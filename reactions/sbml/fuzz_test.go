@@ -1,0 +1,72 @@
+package sbml
+
+import (
+	"errors"
+	"strings"
+	"testing"
+
+	"github.com/maxkin-dev/maxkin/internal/kinetics"
+	"github.com/maxkin-dev/maxkin/reactions"
+)
+
+// checkDocument holds for any input: it is refused with an *Error, or it gives a network that can be
+// written in both formats and read back.
+func checkDocument(t *testing.T, document string) {
+	network, _, err := Parse("m.xml", []byte(document), Options{})
+	if err != nil {
+		if !errors.As(err, new(*reactions.Error)) {
+			t.Fatalf("%T: %v", err, err)
+		}
+		return
+	}
+	fromTOML(t, network.TOML())
+	if _, err := kinetics.Of(network).Phases(1); err == nil && checkExpressible(kinetics.Of(network)) == nil {
+		mustParse(t, written(t, network), Options{})
+	}
+}
+
+func FuzzDocument(f *testing.F) {
+	network, err := reactions.Load("testdata/features.toml")
+	if err != nil {
+		f.Fatal(err)
+	}
+	f.Add(written(f, network))
+	for _, c := range refusals() {
+		if len(c.document) < 3000 {
+			f.Add(c.document)
+		}
+	}
+	f.Fuzz(checkDocument)
+}
+
+// formulaFrom spends bytes on a well-formed formula, which mutated text would seldom be.
+func formulaFrom(choices *[]byte) string {
+	leaves := strings.Fields("A B C E S k r K p cell v time 0 1 2 -1 0.5 1e300 <pi/> <infinity/> <true/>")
+	unary := strings.Fields("minus exp ln root abs floor not sinh")
+	binary := strings.Fields("plus minus minus times times times divide power min geq lt eq and or xor F")
+	if len(*choices) == 0 {
+		return "1"
+	}
+	choice := int((*choices)[0])
+	*choices = (*choices)[1:]
+	switch {
+	case choice < 128:
+		return leaves[choice%len(leaves)]
+	case choice < 152:
+		return "(" + unary[choice%len(unary)] + " " + formulaFrom(choices) + ")"
+	case choice < 248:
+		return "(" + binary[choice%len(binary)] + " " + formulaFrom(choices) + " " + formulaFrom(choices) + ")"
+	}
+	return "(piecewise (piece " + formulaFrom(choices) + " " + formulaFrom(choices) + ") (otherwise " + formulaFrom(choices) + "))"
+}
+
+func FuzzFormulas(f *testing.F) {
+	f.Add([]byte{161, 163, 5, 0, 163, 6, 1, 5, 14, 169, 11, 14, 160, 0, 14, 6, 14, 13})
+	f.Fuzz(func(t *testing.T, choices []byte) {
+		next := func() string { return formulaFrom(&choices) }
+		choices = choices[:min(len(choices), 300)]
+		s := standard().species("S", `initialAmount="1" boundaryCondition="true"`).parameter("p", 1).function("F", "(lambda (bvar x) (bvar y) (divide x (plus x y)))")
+		s.reaction("v", "A E <-> B B E", next()).rule("p", next()).initial("C", next()).event("e", next(), "A = "+next(), "r = "+next(), "S = "+next())
+		checkDocument(t, s.initial("cell", next()).text())
+	})
+}

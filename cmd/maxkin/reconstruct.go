@@ -3,10 +3,13 @@ package main
 import (
 	"bufio"
 	"cmp"
+	"errors"
 	"fmt"
+	"math"
 	"os"
 	"strings"
 
+	"github.com/maxkin-dev/maxkin/internal/kinetics"
 	"github.com/maxkin-dev/maxkin/internal/reconstruct"
 	"github.com/maxkin-dev/maxkin/internal/sheet"
 	"github.com/maxkin-dev/maxkin/internal/text"
@@ -32,13 +35,25 @@ func reconstructCommand() command {
 			flags.StringVar(&o.Samples, "samples", "", "read one cell per row, with its count in this `COLUMN`")
 			flags.StringSliceVar(&o.By, "by", nil, "group the cells by these `COLUMNS`")
 			flags.IntVar(&o.Moments, "moments", 0, "how many moments `m` to use (default all in the file, or as many as the sample supports)")
-			o.Min = flags.Int64("min", 0, "the least possible count `N` (default the column min, or 0)")
-			o.Max = flags.Int64("max", 0, "the greatest possible count `N` (default the column max, or none)")
-			o.Step = flags.Int64("step", 0, "the gap `N` between possible counts (default the column step, or 1)")
+			flags.Func("min", "the least possible count `N` (default the column min, or 0)", setCount(&o.Min))
+			flags.Func("max", "the greatest possible count `N` (default the column max, or none)", setCount(&o.Max))
+			flags.Func("step", "the gap `N` between possible counts (default the column step, or 1)", setCount(&o.Step))
 			addFitFlags(flags, &o.Fit.Base, &o.Fit.Support, &o.Fit.Optimizer, &o.Fit.Edge)
 			flags.StringVar(&r.print, "print", "distributions", "the `TABLE` to print: distributions, or fits for each one's λ, entropy, support and iterations")
 			return r.run
 		},
+	}
+}
+
+// setCount reads a flag whose absence must be told from 0.
+func setCount(count **int64) func(string) error {
+	return func(word string) error {
+		x, ok := parseNumber(word)
+		if !ok || x != math.Trunc(x) || math.Abs(x) > kinetics.MaxCount {
+			return errors.New(text.Quote(word) + " is not a whole number in range")
+		}
+		*count = new(int64(x))
+		return nil
 	}
 }
 
@@ -49,11 +64,6 @@ type reconstructFlags struct {
 
 func (r *reconstructFlags) resolve(flags *pflag.FlagSet) (reconstruct.Options, error) {
 	o := r.options
-	for name, limit := range map[string]**int64{"min": &o.Min, "max": &o.Max, "step": &o.Step} {
-		if !flags.Changed(name) {
-			*limit = nil
-		}
-	}
 	o.Samples, o.By, o.Describe = strings.TrimSpace(o.Samples), trimmed(o.By), strings.EqualFold(r.print, "fits")
 	switch {
 	case flags.Changed("moments") && (o.Moments < 1 || o.Moments > reconstruct.MaxMoments):

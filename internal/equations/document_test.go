@@ -108,7 +108,7 @@ func TestRefusals(t *testing.T) {
 		options      Options
 	}{
 		{chain(200), "20300 equations", Options{}},
-		{"[species]\nX = 9000\n[reactions]\nr = \"5000 X -> 0 @ 1\"\n", "more than 1000000 terms", Options{}},
+		{"[species]\nX = 9000\n[reactions]\nr = \"5000 X -> 0 @ 1\"\n", "more than 500000 terms", Options{}},
 		{gene, `did you mean "G"`, Options{Condition: []string{"g"}}},
 		{gene, "neither a species", Options{Species: []string{"Q"}}},
 		{gene, "has order 2", Options{Order: 3, Scheme: closure.LinearNoise}},

@@ -19,7 +19,7 @@ const (
 	// DefaultLimit is the most equations that are written, unless the options say otherwise.
 	DefaultLimit = 5000
 	// workPerEquation is how many terms may be worked through for each equation that the limit allows.
-	workPerEquation = 200
+	workPerEquation = 100
 )
 
 // Options say which equations to write. The zero value gives the means and second moments of every species.
@@ -72,7 +72,7 @@ func Write(ctx context.Context, model *kinetics.Model, o Options) (*Document, er
 		return nil, err
 	}
 	if d.spent() {
-		return nil, fault.At("", 0, "the %.0f equations and their closure run to more than %.0f terms, too many to print: lower --order, pick --species, or raise --max-equations from %d", d.size(), allowed, o.Limit)
+		return nil, fault.At("", 0, "the %.0f equations are too long to print, since deriving and closing them takes more than %.0f terms: lower --order, pick --species, or raise --max-equations from %d", d.size(), allowed, o.Limit)
 	}
 	return document, nil
 }

@@ -35,7 +35,7 @@ func (r *run) tableOf(v verdict, time int) covarianceTable {
 	}
 	var names []string
 	for _, t := range r.tracks[:r.reported] {
-		if source, _ := v.solution.at(t.name, time); source != nil && source.Has(t.name) {
+		if source, _ := v.solution.at(t.name, time); source != nil {
 			table.position[t], names = len(names), append(names, t.name)
 		}
 	}

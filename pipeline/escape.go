@@ -18,22 +18,23 @@ func (r *run) escapes(s *solution) []doubt {
 			continue
 		}
 		samples := thinned(r.samplesOf(s))
-		rates := make([]float64, len(samples))
+		rates, splits := make([]float64, len(samples)), make([]float64, len(samples))
 		for i, at := range samples {
-			rates[i] = r.escapeRate(at, species, -1) + r.escapeRate(at, species, 1)
+			below, above := r.explore(at, species, -1), r.explore(at, species, 1)
+			rates[i], splits[i] = below.escapeRate+above.escapeRate, max(below.split, above.split, splits[max(i-1, 0)])
 		}
-		if slices.Max(rates) == 0 {
+		if slices.Max(rates)+slices.Max(splits) == 0 {
 			continue
 		}
 		escaped := accumulate(samples, func(i int) float64 { return rates[i] })
 		d := doubt{affected: r.changers(species), suspects: []int{species}}
 		for _, at := range s.samples {
-			d.sizes = append(d.sizes, min(interpolate(samples, escaped, at.time), 1))
+			d.sizes = append(d.sizes, min(interpolate(samples, escaped, at.time)+interpolate(samples, splits, at.time), 1))
 		}
 		if r.options.SteadyState && rates[len(rates)-1] > 0 {
 			d.sizes[len(d.sizes)-1] = 1 // however rare, it happens in the end
 		}
-		d.cause = fmt.Sprintf("%s can die out or escape to another stable state, which moment closure does not see", declared.Name)
+		d.cause = fmt.Sprintf("%s can die out or settle in more than one state, which moment closure does not see", declared.Name)
 		found = append(found, d)
 	}
 	return found
@@ -50,38 +51,48 @@ func thinned(samples []*sample) []*sample {
 	return few
 }
 
-// escapeRate walks away from the mean in one species, with the others at their regression on it.
-// Where the force that pulls it back gives out, the barrier climbed so far, U = ∫ 2·force/noise dx,
-// sets Kramers' rate: the relaxation rate times exp(−U).
-func (r *run) escapeRate(at *sample, species int, direction float64) float64 {
+// terrain is what lies on one side of a species' mean.
+type terrain struct {
+	escapeRate float64 // over a rim
+	split      float64 // the error to expect if the mean sits on a ridge, with a well in the bulk
+}
+
+// explore walks away from the mean in one species, with the others at their regression on it, and
+// sums the potential U = ∫ 2·force/noise dx of the force that pulls it back. Where that force gives
+// out, Kramers' rate of escape is the relaxation rate times exp(−U).
+func (r *run) explore(at *sample, species int, direction float64) (found terrain) {
 	spread := at.spread(species)
 	drift, noise := r.flow(at, species, at.means)
 	if spread < 0.5 || noise == 0 {
-		return 0
+		return found
 	}
 	relaxation := noise / (2 * spread * spread)
 	highest := math.Log(max(relaxation*r.end(), 1)/r.accuracy()) + 5
 	counts := slices.Clone(at.means)
-	barrier, slope, strongest, previous := 0.0, 0.0, 0.0, 0.0
-	for distance := spread / 2; distance < 1e3*(spread+at.means[species]) && barrier < highest; distance += max(spread/2, distance/4) {
+	potential, slope, strongest, previous := 0.0, 0.0, 0.0, 0.0
+	for distance := spread / 2; distance < 1e3*(spread+at.means[species]) && potential < highest; distance += max(spread/2, distance/4) {
 		atLimit := r.regress(at, species, direction*distance, counts)
 		moved := math.Abs(counts[species] - at.means[species])
 		driftThere, noiseThere := r.flow(at, species, counts)
 		force := direction * (drift - driftThere)
 		// A drift that stops with the counts is no force, but no way back either.
-		if stuck := noiseThere == 0 && direction*drift <= strongest/2; force <= 0 || stuck {
-			if strongest*spread < noise/20 {
-				return 0 // nothing held it to begin with, so there is no basin to leave
-			}
-			return relaxation * math.Exp(-barrier-slope/2*(moved-previous))
+		stuck := noiseThere == 0 && direction*drift <= strongest/2
+		switch held := strongest*spread >= noise/20; {
+		case held && (force <= 0 || stuck):
+			found.escapeRate = relaxation * math.Exp(-potential-slope/2*(moved-previous))
+			return found
+		case !held && force > 0 && potential < 0:
+			found.split = min(-potential, 0.5)
+		case !held && force <= 0 && distance > 2.5*spread:
+			return found // nothing holds it, so there is no basin to leave
 		}
 		if atLimit || noiseThere == 0 {
 			break
 		}
-		barrier += (slope + 2*force/noiseThere) / 2 * (moved - previous)
+		potential += (slope + 2*force/noiseThere) / 2 * (moved - previous)
 		slope, strongest, previous = 2*force/noiseThere, max(strongest, force), moved
 	}
-	return 0
+	return found
 }
 
 // regress sets the counts that a species' reactions read to their expectation, given that the

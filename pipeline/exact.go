@@ -118,7 +118,8 @@ func (r *run) explainGap(c *cell, s *exactSolution, err error) {
 func unsolvable(err error) bool {
 	var escape *fsp.EscapeError
 	var runaway *ssa.RunawayError
-	return errors.As(err, &escape) || errors.As(err, &runaway) || errors.Is(err, exact.ErrBudget) || tooManyStates(err)
+	var growth *fsp.GrowthError
+	return errors.As(err, &escape) || errors.As(err, &growth) || errors.As(err, &runaway) || errors.Is(err, exact.ErrBudget) || tooManyStates(err)
 }
 
 func tooManyStates(err error) bool {

@@ -38,7 +38,7 @@ func (l *ladder) newFamily(condition []string, targets []*track) *family {
 	case l.options.Order > 0:
 		f.orders = []int{l.options.Order}
 		return f
-	case f.direct && (l.options.Tolerance > 0.02 || f.continuous > 3):
+	case f.direct && f.continuous > 3:
 		f.orders = []int{1, 2, 3, 4, 6, 8}
 	case f.direct:
 		f.orders = []int{2, 3, 4, 6, 8}
@@ -80,11 +80,15 @@ func (l *ladder) outlook(f *family, pending []*track) float64 {
 	}
 	next := l.nextWork(f, served) + f.judging
 	step := max(f.growth(f.orders[0], f.orders[min(1, len(f.orders)-1)]), 1.3)
-	// A first order is of no use without a second to check it.
-	if len(f.solutions) == 0 && next*(1+step) > l.budget-l.spent() || next > l.budget-l.spent() {
+	// A first order is of no use without a second or a witness to check it.
+	witnessed := f.direct && l.witness() != nil
+	if len(f.solutions) == 0 && !witnessed && next*(1+step) > l.budget-l.spent() || next > l.budget-l.spent() {
 		return math.Inf(1)
 	}
 	orders := math.Ceil(f.ordersToGo(l.options.Tolerance))
+	if witnessed && len(f.solutions) == 0 {
+		orders = 1.3
+	}
 	return next * (math.Pow(step, orders) - 1) / (step - 1) * float64(len(pending)) / float64(len(served))
 }
 
@@ -123,7 +127,7 @@ func (l *ladder) advance(f *family, allowed allowance) error {
 	}
 	before, worst := l.work, math.Inf(1)
 	for _, step := range l.rungs(f, s, neighbours) {
-		if len(step.neighbours) == 0 && s.failure == "" {
+		if len(step.neighbours) == 0 && step.witness == nil && s.failure == "" {
 			for _, t := range served {
 				t.rungs = append(t.rungs, triedRung{rung: step, estimate: math.Inf(1)})
 			}
@@ -215,6 +219,8 @@ func (l *ladder) rungs(f *family, s *solution, neighbours []*solution) []*rung {
 			step.neighbours = []*solution{s}
 		}
 		switch {
+		case f.direct && len(step.neighbours) == 0:
+			step.witness = l.witness()
 		case moments > 2, f.direct:
 		case exact && moments == 2 && len(step.neighbours) == 0 && l.monomolecular(f.targets):
 			// These marginals are sums of Bernoulli and Poisson counts. One whose variance is that
@@ -227,6 +233,17 @@ func (l *ladder) rungs(f *family, s *solution, neighbours []*solution) []*rung {
 		rungs, f.moments = append(rungs, step), max(f.moments, moments)
 	}
 	return rungs
+}
+
+// witness returns the first family's last solution that got through and whose fourth moments are
+// clear of its closure, if there is one.
+func (l *ladder) witness() *solution {
+	for _, s := range slices.Backward(l.families[0].solutions) {
+		if s.failure == "" && (s.order >= 6 || s.order >= 4 && s.shape.Exact) {
+			return s
+		}
+	}
+	return nil
 }
 
 // momentCounts says how many of a solution's moments to reconstruct from. The top moments carry

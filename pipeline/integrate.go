@@ -57,6 +57,9 @@ func (s *solution) at(name string, time int) (*closure.Moments, string) {
 	if time >= len(s.outputs) {
 		return nil, s.failure
 	}
+	if !s.outputs[time].Has(name) {
+		return nil, ""
+	}
 	if why, drifts := s.drifting[name]; drifts {
 		return nil, why
 	}

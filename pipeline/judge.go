@@ -7,6 +7,7 @@ import (
 
 	"github.com/maxkin-dev/maxkin/closure"
 	"github.com/maxkin-dev/maxkin/maxent"
+	"gonum.org/v1/gonum/floats"
 )
 
 // rung is a way to answer, and the neighbouring way that it is checked against.
@@ -19,6 +20,9 @@ type rung struct {
 	// sideways is set where no other order can be afforded, so that the two base measures'
 	// disagreement has to stand in for that of higher moments.
 	sideways bool
+	// witness stands in for the neighbours where the answer is read straight off the modes: a
+	// solution with other modes, whose first four moments the answer must have.
+	witness *solution
 }
 
 // greatestEstimate is where an estimate stops meaning anything: answers so far apart are not
@@ -126,12 +130,21 @@ func (r *run) compareBases(t *track, time int, step *rung, source *closure.Momen
 	return best
 }
 
-// compare estimates an answer's error as twice its distance from its neighbour.
+// compare estimates an answer's error from its distance to its neighbour.
 func (r *run) compare(t *track, time int, step *rung, base maxent.Base) comparison {
 	c := comparison{base: base, estimate: math.Inf(1), cause: "no second order could be integrated to check this one against"}
 	if c.answer = r.mixtureOf(t, time, step.answer, step.moments, base); c.answer.P == nil {
 		c.cause = c.answer.cause
 		return c
+	}
+	if step.witness != nil {
+		if source, _ := step.witness.at(t.name, time); source != nil {
+			mean, central := source.Central(t.name)
+			moved := corrections(c.answer.Distribution, maxent.Moments{Mean: mean, Central: central[:3]})
+			if apart := math.Abs(mean - c.answer.Mean()); len(moved) > 2 || apart < r.accuracy()/100 {
+				c.estimate, c.cause = 4*floats.Sum(moved)+c.answer.unmet, "two ways to close the equations disagree"
+			}
+		}
 	}
 	for _, neighbour := range step.neighbours {
 		if source, _ := neighbour.at(t.name, time); source == nil {
@@ -141,7 +154,7 @@ func (r *run) compare(t *track, time int, step *rung, base maxent.Base) comparis
 		if other.P == nil {
 			continue
 		}
-		moved := 2 * maxent.TotalVariation(c.answer.Distribution, other.Distribution)
+		moved := r.caution(t, time, step, c.answer) * maxent.TotalVariation(c.answer.Distribution, other.Distribution)
 		c.estimate, c.cause = moved+c.answer.unmet, "the answer still changes with the order: the moments do not pin down this shape"
 		if c.answer.unmet > moved {
 			c.cause = c.answer.cause
@@ -149,6 +162,19 @@ func (r *run) compare(t *track, time int, step *rung, base maxent.Base) comparis
 		break
 	}
 	return c
+}
+
+// caution returns how many times the last step the remaining ones may add up to. Near the matched
+// base measure the orders converge geometrically, and 2 is ample. Far from it they creep.
+func (r *run) caution(t *track, time int, step *rung, answer *mixture) float64 {
+	if answer.used <= 2 {
+		return 2
+	}
+	plain := r.mixtureOf(t, time, step.answer, 2, maxent.Matched)
+	if plain.P == nil {
+		return 4
+	}
+	return 2 + 2*min(maxent.TotalVariation(answer.Distribution, plain.Distribution)/0.05, 1)
 }
 
 func (r *run) mixtureOf(t *track, time int, s *solution, moments int, base maxent.Base) *mixture {

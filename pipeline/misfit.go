@@ -7,35 +7,44 @@ import (
 	"github.com/maxkin-dev/maxkin/maxent"
 )
 
-// misfit estimates the total variation that goes with the moments that a distribution lacks. A fit
-// can lack some that it claims: where there is no maximiser it meets them by a speck of mass far
-// out, which is then trimmed, and each further order gives the same wrong answer.
-//
-// Let π_k be the polynomials that are orthonormal under the distribution, and c_k their means under
-// the wanted moments. The Gram–Charlier correction c_k π_k moves about 0.4·|c_k| of the mass. Only
-// the first pair that is off counts, since the tails that explain it inflate all the later ones.
-func misfit(d maxent.Distribution, wanted maxent.Moments) float64 {
-	const noticed = 1e-4
+// corrections returns, for each order k, the probability that must be moved to give a distribution
+// the wanted moment. Let π_k be the polynomials that are orthonormal under the distribution, and
+// c_k their means under the wanted moments. The Gram–Charlier term c_k π_k moves about 0.4·|c_k|.
+func corrections(d maxent.Distribution, wanted maxent.Moments) []float64 {
 	order := len(wanted.Central) + 1
-	if order < 3 || len(d.P) <= order {
-		return 0
-	}
 	scale := max(math.Sqrt(math.Abs(wanted.Central[0])), float64(d.Step))
-	target, own := make([]float64, order+1), powerSums(d, wanted.Mean, scale, 2*order)
+	target := make([]float64, order+1)
 	target[0] = 1
 	for k := 2; k <= order; k++ {
 		target[k] = wanted.Central[k-2] / math.Pow(scale, float64(k))
 	}
+	moved := orthonormalMeans(powerSums(d, wanted.Mean, scale, 2*order), target)
+	for k, c := range moved {
+		moved[k] = 0.4 * math.Abs(c)
+	}
+	return moved
+}
+
+// misfit estimates the total variation that goes with the moments that a fit lacks. It can lack
+// some that it claims: where there is no maximiser it meets them by a speck of mass far out, which
+// is then trimmed, and each further order gives the same wrong answer.
+//
+// Only the first pair that is off counts, since the tails that explain it inflate all later ones.
+func misfit(d maxent.Distribution, wanted maxent.Moments) float64 {
+	const noticed = 1e-4
+	if order := len(wanted.Central) + 1; order < 3 || len(d.P) <= order {
+		return 0
+	}
 	total, first := 0.0, 0
-	for k, c := range orthonormalMeans(own, target) {
+	for k, moved := range corrections(d, wanted) {
 		if first > 0 && k > first+1 {
 			break
 		}
 		// A high moment is mostly a matter of the tails, which hold little mass.
-		if c = 0.4 * math.Abs(c) * math.Pow(0.7, float64(max(k-4, 0))); c > noticed && first == 0 {
+		if moved *= math.Pow(0.7, float64(max(k-4, 0))); moved > noticed && first == 0 {
 			first = k
 		}
-		total += c
+		total += moved
 	}
 	return min(total, 0.5)
 }

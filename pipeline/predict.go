@@ -126,9 +126,9 @@ func (l *ladder) wholeWork(pending []*track) float64 {
 	if space.states > float64(l.options.MaxStates) {
 		return math.Inf(1)
 	}
-	stepping := 2 * space.visits * (space.reactions + 2)
-	implicit := 3e4 * math.Pow(space.states, 1+0.2*float64(min(len(free), 3)-1))
-	return max(1e5+300*space.states*space.reactions+min(stepping, implicit), 2*l.wholeFloor)
+	stepping := space.visits * (space.reactions + 2)
+	implicit := 2e4 * math.Pow(space.states, 1+0.2*float64(min(len(free), 3)-1))
+	return max(1e5+150*space.states*space.reactions+min(stepping, implicit), 2*l.wholeFloor)
 }
 
 // conditionedWork predicts the work of a family's order 2.
@@ -141,7 +141,7 @@ func (l *ladder) conditionedWork(f *family, times int) float64 {
 	space := f.forecast.stateSpace
 	evaluations := float64(first.evaluations) + min(3*space.events, 4e4)
 	perMode := series.Count(f.continuous, 2) * (10 + space.reactions)
-	work := space.states * evaluations * perMode / 2
+	work := space.states * (evaluations*perMode/6 + 2e4)
 	if !f.direct {
 		work += space.states * 2e4 * float64(min(times, 3)*len(f.targets))
 	}

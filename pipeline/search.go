@@ -194,6 +194,7 @@ func (l *ladder) turn(pending []*track) (bool, error) {
 				println("whole", whole/1e6, outlook/1e6)
 			}
 			l.wholeFloor = min(max(4*whole, l.spent()), l.budget)
+			defer func(w float64) { if DEBUG { println("CAL whole", whole, l.work-w, l.attempts[len(l.attempts)-1].Failure != "", l.whole.species, l.whole.states, l.whole.visits, l.whole.reactions, l.attempts[len(l.attempts)-1].Size) } }(l.work)
 			return true, l.conditionOnAll(pending, l.wholeFloor)
 		}
 	}
@@ -204,6 +205,7 @@ func (l *ladder) turn(pending []*track) (bool, error) {
 	if DEBUG {
 		println("predict", best.orders[0], len(best.condition), predicted/1e6, outlook/1e6)
 	}
+	defer func(n int) { if DEBUG && len(best.solutions) > n { println("CAL", map[bool]string{true:"first",false:"next"}[n==0]+map[bool]string{true:"direct",false:""}[best.direct], predicted, best.solutions[n].work, best.solutions[n].failure != "", best.judging) } }(len(best.solutions))
 	err := l.advance(best, allowance{work: min(max(8*predicted, l.spent(), 1e7), l.budget)})
 	var limit *closure.LimitError
 	if errors.As(err, &limit) {

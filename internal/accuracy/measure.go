@@ -43,7 +43,9 @@ func Solve(ctx context.Context, network *reactions.Network, maxWork float64) (Tr
 		request.Readouts = append(request.Readouts, i)
 	}
 	result, err := fsp.Solve(ctx, model, request, 2_000_000)
-	if limit := (*fsp.LimitError)(nil); errors.Is(err, exact.ErrBudget) || errors.As(err, &limit) {
+	var limit *fsp.LimitError
+	var growth *fsp.GrowthError
+	if errors.Is(err, exact.ErrBudget) || errors.As(err, &limit) || errors.As(err, &growth) {
 		return nil, nil
 	}
 	var truth Truth

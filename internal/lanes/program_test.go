@@ -76,3 +76,23 @@ func BenchmarkRun(b *testing.B) {
 		}
 	})
 }
+
+func TestWithoutGivesTheSameOutputsWhereInputsAreZero(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 4))
+	p := randomProgram(random, 100)
+	whole, zero := randomFile(random, p, 16), make([]bool, p.highest+1)
+	for r := FirstFree; r < FirstFree+testInputs; r += 2 {
+		zero[r] = true
+		whole.Fill(r, 0)
+	}
+	firstOutput := p.highest - 9
+	lean, pruned := p.Without(zero, func(r Register) bool { return r >= firstOutput }), File{whole.Width, slices.Clone(whole.Values)}
+	for r := FirstFree + testInputs; r <= p.highest; r++ {
+		pruned.Fill(r, 7) // left over from another program
+	}
+	p.Run(whole)
+	lean.Run(pruned)
+	if !slices.Equal(whole.Lanes(firstOutput, 10), pruned.Lanes(firstOutput, 10)) || len(lean.Terms) > len(p.Terms)*3/4 {
+		t.Errorf("the outputs differ, or %d of %d terms are left", len(lean.Terms), len(p.Terms))
+	}
+}

@@ -71,7 +71,7 @@ func mendLegacyBytes(content string) (string, error) {
 	for line := range strings.Lines(content) {
 		number++
 		wide, stray := census(line)
-		if uncommented, _, _ := strings.Cut(line, "#"); stray > wide && foreign(uncommented) {
+		if uncommented, _, _ := strings.Cut(line, "#"); stray > wide && (foreign(uncommented) || foreignKey(uncommented)) {
 			return "", fault.At("", number, "the text is in an old code page that cannot be told from its bytes; save the file as UTF-8")
 		}
 		for i := 0; i < len(line); {
@@ -108,4 +108,22 @@ func foreign(text string) bool {
 		}
 	}
 	return run > longestWesternRun
+}
+
+// foreignKey reports whether a line defines a quoted name with a letter beyond ASCII that stands
+// apart from any Latin one. That is how "α" = 1 looks in a Greek code page, and would be read as "á".
+func foreignKey(line string) bool {
+	const firstLetter = 0xC0 // of Windows-1252
+	key, _, assigns := strings.Cut(line, "=")
+	key = strings.Trim(key, " \t")
+	if !assigns || !strings.HasPrefix(key, `"`) && !strings.HasPrefix(key, "'") || strings.ContainsAny(key, ",;\t") {
+		return false
+	}
+	latin := func(i int) bool { return i < len(key) && key[i]|0x20 >= 'a' && key[i]|0x20 <= 'z' }
+	for i := 1; i < len(key); i++ {
+		if key[i] >= firstLetter && !latin(i-1) && !latin(i+1) {
+			return true
+		}
+	}
+	return false
 }

@@ -41,7 +41,7 @@ func TestDecodeMendsOnlyTheLegacyLine(t *testing.T) {
 }
 
 func TestDecodeRefusesWhatItCannotRead(t *testing.T) {
-	for _, content := range []string{"PK\x03\x04\x14\x00\x00\x00", "\xff\xfea\x00b", "name = '\xe1\xe5\xeb\xee\xea'"} {
+	for _, content := range []string{"PK\x03\x04\x14\x00\x00\x00", "\xff\xfea\x00b", "name = '\xe1\xe5\xeb\xee\xea'", "\"k_\xe3\" = 1"} {
 		if got, err := Decode([]byte(content)); err == nil {
 			t.Errorf("%q read as %q", content, got)
 		}

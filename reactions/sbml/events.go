@@ -99,13 +99,13 @@ func (c scope) change(target *symbol, value *expr.Node, line int) (change, bool)
 			return change{target, sum.Constant, true, line}, true
 		}
 		if target.boundary {
-			c.uncountable[target.id] = true
+			c.found.uncountable[target.id] = true
 		}
 		c.Fail(line, "takes molecules away that may not be there; an event can set a count or add to it")
 		return change{}, false
 	}
 	if target.boundary {
-		c.uncountable[target.id] = true // as a parameter, it may be given any value of parameters
+		c.found.uncountable[target.id] = true // as a parameter, it may be given any value of parameters
 	}
 	c.Fail(line, "depends on a species' count, which is random; an event can set a fixed value, or add to a species as in X + 10")
 	return change{}, false

@@ -60,13 +60,16 @@ func formulaFrom(choices *[]byte) string {
 	return "(piecewise (piece " + formulaFrom(choices) + " " + formulaFrom(choices) + ") (otherwise " + formulaFrom(choices) + "))"
 }
 
+// FuzzFormulas puts a formula in each place that takes one, where the others are sound.
 func FuzzFormulas(f *testing.F) {
-	f.Add([]byte{161, 163, 5, 0, 163, 6, 1, 5, 14, 169, 11, 14, 160, 0, 14, 6, 14, 13})
-	f.Fuzz(func(t *testing.T, choices []byte) {
-		next := func() string { return formulaFrom(&choices) }
+	f.Add(uint8(0), []byte{161, 163, 5, 0, 163, 6, 1})
+	f.Add(uint8(3), []byte{169, 11, 14})
+	f.Fuzz(func(t *testing.T, place uint8, choices []byte) {
 		choices = choices[:min(len(choices), 300)]
+		formulas := [...]string{"(times p A S)", "(times 2 r)", "0", "(geq time 0.5)", "(plus A 1)", "1", "2", "1"}
+		formulas[int(place)%len(formulas)] = formulaFrom(&choices)
 		s := standard().species("S", `initialAmount="1" boundaryCondition="true"`).parameter("p", 1).function("F", "(lambda (bvar x) (bvar y) (divide x (plus x y)))")
-		s.reaction("v", "A E <-> B B E", next()).rule("p", next()).initial("C", next()).event("e", next(), "A = "+next(), "r = "+next(), "S = "+next())
-		checkDocument(t, s.initial("cell", next()).text())
+		s.reaction("v", "A E <-> B B E", formulas[0]).rule("p", formulas[1]).initial("C", formulas[2]).initial("cell", formulas[7])
+		checkDocument(t, s.event("e", formulas[3], "A = "+formulas[4], "r = "+formulas[5], "S = "+formulas[6]).text())
 	})
 }

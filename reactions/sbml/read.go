@@ -57,12 +57,7 @@ func Parse(fileName string, content []byte, options Options) (*reactions.Network
 		mistake.File = fileName
 		return nil, nil, mistake
 	}
-	// That a boundary species is no count shows only after the formulas that use it have been read.
-	r := newReader(fileName, len(content), options, nil)
-	if r.read(root); len(r.uncountable) > 0 {
-		r = newReader(fileName, len(content), options, r.uncountable)
-		r.read(root)
-	}
+	r := readDocument(fileName, len(content), root, options)
 	if len(r.draft.Species) == 0 {
 		return nil, nil, r.draft.Faults.Err()
 	}
@@ -72,6 +67,30 @@ func Parse(fileName string, content []byte, options Options) (*reactions.Network
 	}
 	slices.SortStableFunc(r.warnings, func(a, b Warning) int { return a.Line - b.Line })
 	return (*reactions.Network)(kinetics.Wrap(model)), r.warnings, nil
+}
+
+// findings are what shows only after the formulas that it bears on have been read.
+type findings struct {
+	defaultMoles bool            // the amounts make sense only in Level 2's default unit
+	uncountable  map[string]bool // the boundary species that are no counts, by id
+}
+
+// readDocument reads a document again if the first reading finds something out. The unit comes
+// first, since it decides what can be counted.
+func readDocument(fileName string, size int, root *element, options Options) *reader {
+	read := func(known findings) *reader {
+		r := newReader(fileName, size, options, known)
+		r.read(root)
+		return r
+	}
+	r := read(findings{})
+	if r.found.defaultMoles {
+		r = read(findings{defaultMoles: true})
+	}
+	if len(r.found.uncountable) > 0 {
+		r = read(findings{r.known.defaultMoles, r.found.uncountable})
+	}
+	return r
 }
 
 // reader turns one document into a draft.
@@ -86,8 +105,7 @@ type reader struct {
 	byID          map[string]*symbol
 	names         map[string]bool // in use in the network
 	units         map[string]*element
-	asParameters  map[string]bool // the boundary species that an earlier reading found uncountable
-	uncountable   map[string]bool
+	known, found  findings  // by an earlier reading, and by this one
 	undefined     []*symbol // the parameters in use, in the order of their first use
 	populated     bool      // some species that reactions change starts above 0
 	askedForScale bool
@@ -99,11 +117,11 @@ type reader struct {
 
 type element = xmltree.Element
 
-func newReader(fileName string, size int, options Options, asParameters map[string]bool) *reader {
+func newReader(fileName string, size int, options Options, known findings) *reader {
 	return &reader{
-		options: options, math: mathml.NewReader(size), asParameters: asParameters,
+		options: options, math: mathml.NewReader(size), known: known,
 		byID: map[string]*symbol{}, names: map[string]bool{"t": true}, units: map[string]*element{},
-		uncountable: map[string]bool{}, warned: map[Warning]bool{},
+		found: findings{uncountable: map[string]bool{}}, warned: map[Warning]bool{},
 		draft: kinetics.Draft{Faults: fault.List{File: fileName}},
 	}
 }

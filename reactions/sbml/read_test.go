@@ -54,17 +54,20 @@ func TestUnits(t *testing.T) {
 	nanomolar := binding().add("UnitDefinitions", unitOf("nmol", `<unit kind="mole" scale="-9" multiplier="1" exponent="1"/>`)).
 		text(`"item"`, `"nmol"`, `size="1"`, `size="1e-13"`, "initialAmount", "initialConcentration")
 	checkReadings(t, map[string]reading{
-		"concentrations": {binding().text(`size="1"`, `size="2"`, `initialAmount="6"`, `initialConcentration="2.5"`), "A = \"2.5 * cell\"\nB = 4\n…\nv = \"A + B -> C @ k / cell\"", ""},
-		"amounts only":   {binding().text(`size="1"`, `size="2"`, "initialAmount", `hasOnlySubstanceUnits="true" initialAmount`), `v = "A + B -> C @ cell * k"`, ""},
-		"nanomolar":      {nanomolar, "A = 361\nB = 241\n…\nv = \"A + B -> C @ k / cell / 6.02214076e14\"", "rounded"},
-		"undeclared":     {binding().text(level2...), "A = 6", "read as counts"},
-		"dimensionless":  {binding().text(`"item"`, `"dimensionless"`), "A = 6", "read as counts"},
-		"level 2 items":  {binding().add("UnitDefinitions", unitOf("substance", `<unit kind="item"/>`)).text(level2...), "A = 6", ""},
-		"hundreds":       {binding().add("UnitDefinitions", unitOf("u", `<unit kind="item" scale="2"/>`)).text(`substanceUnits="item"`, `substanceUnits="u"`), "A = 600\n…\nv = \"A + B -> C @ k / 100\"", ""},
-		"no size":        {binding().text(` size="1"`, ""), `v = "A + B -> C @ k"`, "taken as 1"},
-		"conversion":     {binding().text(`id="C"`, `id="C" conversionFactor="K"`), `v = "A + B -> 10 C @ k"`, `declared value of "K"`},
-		"slower":         {binding().text(`id="m"`, `id="m" conversionFactor="r"`), `v = "A + B -> C @ 0.5 * k"`, `declared value of "r"`},
-		"growing cell":   {binding().rule("cell", "(exp time)").text(), `v = "A + B -> C @ k / exp(t)"`, `rules for "cell"`},
+		"concentrations":  {binding().text(`size="1"`, `size="2"`, `initialAmount="6"`, `initialConcentration="2.5"`), "A = \"2.5 * cell\"\nB = 4\n…\nv = \"A + B -> C @ k / cell\"", ""},
+		"amounts only":    {binding().text(`size="1"`, `size="2"`, "initialAmount", `hasOnlySubstanceUnits="true" initialAmount`), `v = "A + B -> C @ cell * k"`, ""},
+		"nanomolar":       {nanomolar, "A = 361\nB = 241\n…\nv = \"A + B -> C @ k / cell / 6.02214076e14\"", "rounded"},
+		"undeclared":      {binding().text(level2...), "A = 6", "read as counts"},
+		"default moles":   {binding().text(append(level2, `"6"`, `"1e-20"`, `"4"`, `"0"`, `Amount="2"`, `Amount="0"`)...), "A = 6022", "read as moles"},
+		"dimensionless":   {binding().text(`"item"`, `"dimensionless"`), "A = 6", "read as counts"},
+		"level 2 items":   {binding().add("UnitDefinitions", unitOf("substance", `<unit kind="item"/>`)).text(level2...), "A = 6", ""},
+		"hundreds":        {binding().add("UnitDefinitions", unitOf("u", `<unit kind="item" scale="2"/>`)).text(`substanceUnits="item"`, `substanceUnits="u"`), "A = 600\n…\nv = \"A + B -> C @ k / 100\"", ""},
+		"no size":         {binding().text(` size="1"`, ""), `v = "A + B -> C @ k"`, "taken as 1"},
+		"conversion":      {binding().text(`id="C"`, `id="C" conversionFactor="K"`), `v = "A + B -> 10 C @ k"`, `10 molecules of "C"`},
+		"faster":          {binding().text(`id="m"`, `id="m" conversionFactor="K"`), `v = "A + B -> C @ 10 * k"`, `declared value of "K"`},
+		"extent in items": {binding().text(`id="m"`, `id="m" extentUnits="item" conversionFactor="k"`), `v = { equation = "3 A + 3 B -> 3 C", propensity = "k * A * B" }`, "3 molecules"},
+		"slower":          {binding().text(`id="m"`, `id="m" conversionFactor="r"`), `v = "A + B -> C @ 0.5 * k"`, `declared value of "r"`},
+		"growing cell":    {binding().rule("cell", "(exp time)").text(), `v = "A + B -> C @ k / exp(t)"`, `rules for "cell"`},
 	})
 }
 
@@ -117,7 +120,8 @@ func TestUntidyFilesMeanTheSame(t *testing.T) {
 		"KOI8-R":            encode(charmap.KOI8R.NewEncoder().String(s.text("UTF-8", "koi8-r", "<listOfSpecies>", "<notes>распад</notes><listOfSpecies>"))),
 		"wrongly UTF-8":     encode(charmap.Windows1252.NewEncoder().String(s.text())),
 		"wrongly Latin-1":   s.text("UTF-8", "ISO-8859-1"),
-		"Shift JIS notes":   s.text("UTF-8", "Shift_JIS", "°", "&#176;", "<listOfSpecies>", "<notes>\x95\xaa\x89\xf0\x94\xbd</notes><listOfSpecies>"),
+		"unknown code page": s.text("UTF-8", "x-local", "°", "&#176;", "<listOfSpecies>", "<notes>\xf0\xf1\xf2\xf3\xf4</notes><listOfSpecies>"),
+		"Shift JIS":         s.text("UTF-8", "Shift_JIS", "°", "\x81\x8b"),
 		"prefixed MathML":   s.text("<math xmlns=", "<m:math xmlns:m=", "</math", "</m:math", "<ci", "<m:ci", "</ci", "</m:ci"),
 		"spelt otherwise":   s.text(`"false"`, `"0"`, `"6"`, `' 6.0E0 '`, "<ci> k", "<ci><!-- rate --><![CDATA[k]]>"),
 		"remarks": s.text("<listOfSpecies>", `<listOfSpecies><notes><p xmlns="http://www.w3.org/1999/xhtml">5&nbsp;µM</p></notes>`+

@@ -61,11 +61,14 @@ func (r *reader) count(s *symbol, molecules *expr.Node, role string, line int) *
 	case !(value >= 0) || math.IsInf(value, 1): // kinetics.Build explains these
 		return r.keep(molecules)
 	case s.boundary && (tooMany || converted && coarse || s.unit.basis == inItems && !isWhole):
-		r.uncountable[s.id] = true
+		r.found.uncountable[s.id] = true
 	case tooMany && s.unit.basis == inMoles:
-		r.askForScale(line, "%s is %.3g molecules, and moles are converted up to 1e9; %s (%.3g would make it 1000)",
-			what, value, scaleAdvice, 1000*s.unit.molecules/value)
+		r.askForScale(line, "%s is %.3g molecules, and moles are converted up to 1e9; %s (1 reads the amounts as counts, and %s makes this one 1000)",
+			what, value, scaleAdvice, threeDigits(1000*s.unit.molecules/value))
 	case !isWhole && !converted:
+		if r.level == 2 && s.unit.basis == undeclared && value*mole <= mostConverted {
+			r.found.defaultMoles = true
+		}
 		r.askForScale(line, "%s is %.6g, which is not a count of molecules; %s", what, value, scaleAdvice)
 	case !isWhole:
 		if s.rounded = true; coarse {
@@ -82,6 +85,11 @@ func (r *reader) count(s *symbol, molecules *expr.Node, role string, line int) *
 		return mathml.Unreadable()
 	}
 	return expr.Constant(nearest)
+}
+
+func threeDigits(x float64) string {
+	rounded, _ := mathml.ParseNumber(fmt.Sprintf("%.3g", x))
+	return expr.FormatNumber(rounded)
 }
 
 // askForScale refuses an amount. One such message stands for all.

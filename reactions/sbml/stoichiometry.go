@@ -144,11 +144,11 @@ func (r *reader) conversion(species *symbol) float64 {
 	return value
 }
 
-// firings returns how often a reaction fires in one unit of extent. A firing changes the species
-// by their stoichiometries, or by the whole multiples of those that conversion factors ask for.
+// firings returns how often a reaction fires in one unit of extent. Conversion factors only change
+// units, so a firing is the smallest step that they allow, unless the extent itself counts firings.
 func (r *reader) firings(changed []reference) float64 {
 	extent := r.unitOf(r.modelUnit("extentUnits"))
-	least, converted, fits := math.Inf(1), false, extent.basis != inOther
+	least, converted, fits := math.Inf(1), false, extent.basis == inItems
 	for _, ref := range changed {
 		least, converted = min(least, ref.molecules()), converted || ref.conversion != 0
 		_, isCoefficient := ref.coefficient(extent.molecules)
@@ -187,6 +187,10 @@ func (r *reader) sides(reaction *symbol) (reactants, products side, firings floa
 			products = products.plus(ref.species.name, count)
 		default:
 			reactants = reactants.plus(ref.species.name, count)
+		}
+		if ok && math.Abs(float64(count)-ref.stoichiometry) >= 0.5 {
+			r.warn(reaction.Line, "by its conversion factors, each firing of %s takes or makes %d molecules of %s",
+				label(reaction.element), count, text.Quote(ref.species.id))
 		}
 	}
 	return reactants, products, firings, ok

@@ -1,6 +1,8 @@
 package sbml
 
 import (
+	"strings"
+
 	"github.com/maxkin-dev/maxkin/internal/expr"
 	"github.com/maxkin-dev/maxkin/internal/text"
 )
@@ -157,7 +159,8 @@ func (r *reader) attachAssignments() {
 			r.fail(rule.Line, "the rate rule for %s is a differential equation, which maxkin cannot simulate; write it as reactions",
 				text.Quote(rule.Attr("variable")))
 		case rule.Name == "algebraicRule":
-			r.fail(rule.Line, "%s is an algebraic rule, which maxkin cannot solve; write it as an assignment rule", label(rule))
+			r.fail(rule.Line, "%s is an algebraic rule, which maxkin cannot solve; write it as an assignment rule",
+				strings.Replace(label(rule), rule.Name, "rule", 1))
 		default:
 			if s := r.target(rule, "variable"); s != nil {
 				s.rule = rule

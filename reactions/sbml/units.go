@@ -41,7 +41,7 @@ func (r *reader) readUnits() {
 	var assumed []*symbol
 	for _, s := range r.of(aSpecies) {
 		s.boundary = r.flag(s.element, "boundaryCondition", false) || r.flag(s.element, "constant", false) || s.rule != nil
-		s.asParameter = r.asParameters[s.id]
+		s.asParameter = r.known.uncountable[s.id]
 		id := s.Attr("substanceUnits")
 		if id == "" {
 			id = r.modelUnit("substanceUnits")
@@ -52,6 +52,9 @@ func (r *reader) readUnits() {
 		case inOther:
 			r.fail(s.Line, "%s is in %s, which is neither items nor moles; %s", label(s.element), text.Quote(id), scaleAdvice)
 		}
+	}
+	if r.known.defaultMoles {
+		r.warn(r.model.Line, "no unit of substance is declared and the amounts are tiny, so they are read as moles, which is Level 2's default")
 	}
 	if len(assumed) > 0 {
 		r.warn(assumed[0].Line, "no unit of substance is declared for %s, so amounts are read as counts of molecules; if they are not, %s",
@@ -67,13 +70,15 @@ func (r *reader) modelUnit(attribute string) string {
 	return r.model.Attr(attribute)
 }
 
-// unitOf resolves a unit of substance. Level 2's default of moles counts as no declaration, since
-// models in counts rarely override it.
+// unitOf resolves a unit of substance. Level 2's default of moles is taken only where the amounts
+// show it, since models in counts rarely override it.
 func (r *reader) unitOf(id string) unit {
 	definition := r.units[id]
 	switch {
 	case r.options.MoleculesPerUnit > 0:
 		return unit{asAsked, r.options.MoleculesPerUnit}
+	case definition == nil && id == "substance" && r.known.defaultMoles:
+		return baseUnit("mole")
 	case definition == nil && (id == "" || id == "substance"):
 		return unit{undeclared, 1}
 	case definition == nil:

@@ -3,10 +3,15 @@ package xmltree
 import (
 	"bytes"
 	"fmt"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/japanese"
+	"golang.org/x/text/encoding/korean"
+	"golang.org/x/text/encoding/simplifiedchinese"
+	"golang.org/x/text/encoding/traditionalchinese"
 
 	"github.com/maxkin-dev/maxkin/internal/text"
 )
@@ -39,14 +44,14 @@ func declarationOf(source string) string {
 // fromCodePage decodes by the declared code page. Identifiers and numbers are ASCII, so in a code
 // page that cannot be told, it is safe to give up the other characters.
 func fromCodePage(content []byte) []byte {
-	_, declared, _ := strings.Cut(declarationOf(string(content)), "encoding")
-	words := strings.FieldsFunc(declared, func(r rune) bool { return strings.ContainsRune(`="' `, r) })
-	if len(words) > 0 && plainName(words[0]) != "utf8" {
-		for _, page := range charmap.All {
-			if plainName(fmt.Sprint(page)) == plainName(words[0]) {
-				decoded, _ := page.NewDecoder().Bytes(content) // a byte that has no character becomes U+FFFD
-				return decoded
-			}
+	declared := declaredEncoding(content)
+	// The package htmlindex would do this too, but at a cost to every start of the program.
+	for _, page := range slices.Concat(charmap.All, japanese.All, korean.All, simplifiedchinese.All, traditionalchinese.All) {
+		if plainName(fmt.Sprint(page)) != declared {
+			continue
+		}
+		if decoded, err := page.NewDecoder().Bytes(content); err == nil {
+			return decoded
 		}
 	}
 	if decoded, err := text.Decode(content); err == nil {
@@ -55,6 +60,12 @@ func fromCodePage(content []byte) []byte {
 	return bytes.ToValidUTF8(content, []byte(string(utf8.RuneError)))
 }
 
+func declaredEncoding(content []byte) string {
+	_, declared, _ := strings.Cut(declarationOf(string(content)), "encoding")
+	name, _, _ := strings.Cut(strings.ReplaceAll(strings.TrimLeft(declared, `="' `), "'", `"`), `"`)
+	return plainName(name)
+}
+
 func plainName(encoding string) string {
-	return strings.NewReplacer("-", "", "_", "", " ", "", "cp", "windows").Replace(strings.ToLower(encoding))
+	return strings.NewReplacer("-", "", "_", "", " ", "", "cp", "windows", "gb2312", "gbk").Replace(strings.ToLower(encoding))
 }

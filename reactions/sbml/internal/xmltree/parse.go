@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/xml"
 	"errors"
+	"html"
 	"io"
 	"strings"
 
@@ -26,7 +27,7 @@ func Parse(content []byte, shallow func(name string) bool) (*Element, error) {
 		return nil, err
 	}
 	p := parser{decoder: xml.NewDecoder(strings.NewReader(source)), shallow: shallow}
-	p.decoder.Entity = xml.HTMLEntity // notes are often pasted from web pages
+	p.decoder.Entity = htmlEntities(source)
 	var file Element
 	if err := p.fill(&file, 0, maxDepth); !errors.Is(err, io.EOF) {
 		return nil, p.explain(err)
@@ -38,6 +39,20 @@ func Parse(content []byte, shallow func(name string) bool) (*Element, error) {
 		return nil, fault.At("", file.Children[1].Line, "a second document starts here; keep one model to a file")
 	}
 	return file.Children[0], nil
+}
+
+// htmlEntities returns the likes of &nbsp; that a file uses, since notes are often pasted from web pages.
+func htmlEntities(source string) map[string]string {
+	const longestName = 32
+	entities := map[string]string{}
+	for after := range strings.SplitSeq(source, "&") {
+		if name, _, ended := strings.Cut(after[:min(len(after), longestName)], ";"); ended && !strings.HasPrefix(name, "#") {
+			if meaning := html.UnescapeString("&" + name + ";"); !strings.HasSuffix(meaning, ";") {
+				entities[name] = meaning
+			}
+		}
+	}
+	return entities
 }
 
 type parser struct {

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"testing"
 
@@ -175,9 +176,12 @@ func TestACacheServesOtherNumbers(t *testing.T) {
 
 func TestFailuresAreTyped(t *testing.T) {
 	var breakdown *BreakdownError
-	_, _, err := integrate(begin(t, builtIn(t, "two-stage"), 5, Options{Condition: []string{"P"}}))
-	if !errors.As(err, &breakdown) || breakdown.Species == "" || breakdown.Time <= 0 {
-		t.Errorf("a closure that cannot hold gave %v", err)
+	s, stretch := begin(t, birthDeath(5), 1, Options{})
+	broken := slices.Clone(stretch.State)
+	broken[s.squares[0]] = -0.5
+	_, err := s.Widen(0.25, stretch.State, broken)
+	if !errors.As(err, &breakdown) || *breakdown != (BreakdownError{0.25, "X", "variance"}) {
+		t.Errorf("a negative variance gave %v", err)
 	}
 	var limit *LimitError
 	if _, err = Derive(parse(t, builtIn(t, "kinase-cascade")), 1, Options{Order: 20}); !errors.As(err, &limit) || limit.Equations != 10015004 {

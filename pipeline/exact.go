@@ -91,9 +91,12 @@ func (r *run) attemptExact(method Method, tracks []*track, maxWork float64) erro
 	r.exactSolutions = append(r.exactSolutions, s)
 	for time, snapshot := range s.snapshots {
 		for i, t := range tracks {
-			d := maxent.Distribution(snapshot.Marginals[i])
+			d, estimate := maxent.Distribution(snapshot.Marginals[i]), snapshot.Errors[i]
+			if snapshot.Time == 0 {
+				d, estimate = r.startOf(t), 0
+			}
 			moments := d.Moments(max(r.options.Order, 4))
-			r.offer(&t.cells[time], verdict{distribution: d, moments: &moments, estimate: snapshot.Errors[i], cause: s.cause(), exact: s})
+			r.offer(&t.cells[time], verdict{distribution: d, moments: &moments, estimate: estimate, cause: s.cause(), exact: s})
 		}
 	}
 	if unsolvable(err) {

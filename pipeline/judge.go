@@ -61,6 +61,10 @@ func (r *run) judge(t *track, time int, step *rung) verdict {
 		return v
 	}
 	v.distribution, v.estimate, v.used, v.base = best.answer.Distribution, best.estimate, best.answer.used, best.base
+	if l := r.lattice(t, time); l.Bounded && l.Max-l.Min == l.Step {
+		// The mean of a count with two values fixes the rest, which a closure can only get wrong.
+		*v.moments = v.distribution.Moments(len(central) + 1)
+	}
 	if doubt, cause := r.doubt(step.answer, t, r.times[time], v.distribution); doubt > 0 {
 		if v.estimate += doubt; doubt > best.estimate {
 			v.cause = cause

@@ -1,0 +1,179 @@
+package pipeline_test
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"strings"
+	"testing"
+
+	"github.com/maxkin-dev/maxkin/internal/accuracy"
+	"github.com/maxkin-dev/maxkin/maxent"
+	"github.com/maxkin-dev/maxkin/pipeline"
+	"github.com/maxkin-dev/maxkin/reactions"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+)
+
+func truthOf(t *testing.T, network *reactions.Network) accuracy.Truth {
+	t.Helper()
+	truth, err := accuracy.Solve(t.Context(), network, 0)
+	if err != nil || truth == nil {
+		t.Fatalf("no exact answer: %v", err)
+	}
+	return truth
+}
+
+// On each of these, neighbouring orders agree on a wrong answer.
+func TestBlindSpotsAreOwnedUpTo(t *testing.T) {
+	for name, network := range map[string]*reactions.Network{
+		"a sink that runs dry":  model(t, "X = 3", `r = { equation = "X -> 0", propensity = "1" }`, 2),
+		"a threshold":           model(t, "X = 0", "a = { equation = \"0 -> X\", propensity = \"100 * step(110 - X)\" }\nb = \"X -> 0 @ 1\"", 10),
+		"a comb":                model(t, "P = 200, D = 0", "a = \"2 P <-> D @ 0.005, 0.5\"\nb = \"P -> 0 @ 0.0005\"", 5),
+		"a comb from a complex": model(t, "P = 200, D = 0, C = 0", "a = \"2 P <-> D @ 0.005, 0.5\"\nb = \"P <-> C @ 0.01, 5\"", 20),
+		"a few steps":           model(t, "X = 166", "a = \"0 -> X @ 6\"\nb = \"X -> 0 @ 0.04\"", 0.09),
+		"rare bursts":           model(t, "X = 1", "a = \"0 -> geometric(6) X @ 1.48\"\nb = \"X -> 0 @ 0.196\"", 0.26, 1.3),
+		"late extinction":       model(t, "X = 40", "a = \"X -> 2 X @ 1\"\nb = \"X -> 0 @ 0.5\"\nc = \"2 X -> X @ 0.025\"", 3e4),
+		"two wells":             model(t, "X = 46", "a = \"2 X <-> 3 X @ 0.0493, 0.000962\"\nb = \"0 <-> X @ 9.35, 1\"", 26, 500),
+	} {
+		t.Run(name, func(t *testing.T) {
+			truth := truthOf(t, network)
+			for _, f := range truth.Findings(run(t, network, pipeline.Options{Unconditioned: true})) {
+				if f.Status != pipeline.Unreliable && f.True > 1.5*f.Error || f.Status != pipeline.OK && f.Note == "" {
+					t.Errorf("plain moments: %s at t = %g is %v with estimate %.2g, but off by %.2g", f.Species, f.Time, f.Status, f.Error, f.True)
+				}
+			}
+			result := run(t, network, pipeline.Options{})
+			for i := range truth {
+				within(t, &result.Marginals[i], truth[i], 0.01)
+			}
+		})
+	}
+}
+
+func checkShape(t *testing.T, m *pipeline.Marginal) {
+	t.Helper()
+	d, l := m.Distribution, m.Lattice
+	if d.P == nil {
+		return
+	}
+	if total := floats.Sum(d.P); math.Abs(total-1) > 1e-9 || floats.Min(d.P) < 0 {
+		t.Errorf("%s at t = %g sums to %g", m.Species, m.Time, total)
+	}
+	for i, p := range d.P {
+		if count := d.First + int64(i)*d.Step; p > 0 && (count < l.Min || l.Bounded && count > l.Max || (count-l.Min)%l.Step != 0) {
+			t.Errorf("%s at t = %g has %g at %d, off its lattice %+v", m.Species, m.Time, p, count, l)
+		}
+	}
+}
+
+func checkTotals(t *testing.T, network *reactions.Network, result *pipeline.Result) {
+	t.Helper()
+	for _, law := range network.ConservationLaws() {
+		total, slack := 0.0, 1e-9
+		for i, species := range law.Species {
+			m := result.Marginal(result.Times[0], species)
+			if m.Status != pipeline.OK {
+				return
+			}
+			total += float64(law.Coefficients[i]) * m.Moments.Mean
+			slack += 4 * m.Error * math.Abs(float64(law.Coefficients[i])) * (1 + math.Sqrt(math.Abs(m.Moments.Central[0])))
+		}
+		if math.Abs(total-law.Total) > slack {
+			t.Errorf("%v, but the means give %g", law, total)
+		}
+	}
+}
+
+func TestRandomNetworksAgainstTheMasterEquation(t *testing.T) {
+	var tally accuracy.Tally
+	for seed := range uint64(80) {
+		source := accuracy.RandomModel(seed + 1)
+		network, err := reactions.Parse("random.toml", []byte(source))
+		if err != nil {
+			t.Fatal(err)
+		}
+		truth, err := accuracy.Solve(t.Context(), network, 5e7)
+		if err != nil {
+			t.Fatal(err)
+		} else if truth == nil {
+			continue
+		}
+		for _, setting := range accuracy.Settings(0.01) {
+			result := run(t, network, setting.Options)
+			for _, f := range truth.Findings(result) {
+				checkShape(t, f.Marginal)
+				if tally.Add(f); f.SilentMiss() || f.Misleading() {
+					t.Errorf("seed %d, %s: %s at t = %g is %v with estimate %.2g, but off by %.2g", seed+1, setting.Name, f.Species, f.Time, f.Status, f.Error, f.True)
+				}
+			}
+			if !strings.Contains(source, "events") {
+				checkTotals(t, network, result)
+			}
+		}
+	}
+	if tally.Coverage() < 0.97 || tally.ByStatus[pipeline.OK] < 900 {
+		t.Errorf("the estimate covers %.1f%%, with the statuses %v", 100*tally.Coverage(), tally.ByStatus)
+	}
+}
+
+// Each molecule of a closed monomolecular network is a Markov chain of its own, so a marginal is a
+// sum of binomial counts whose probabilities are a matrix exponential's.
+func TestRandomLinearNetworksMatchTheirClosedForms(t *testing.T) {
+	random := rand.New(rand.NewPCG(7, 7))
+	for range 25 {
+		n, time := 2+random.IntN(4), 0.2+2*random.Float64()
+		generator, starts := mat.NewDense(n, n, nil), make([]int64, n)
+		var species, lines []string
+		for from := range n {
+			starts[from] = random.Int64N(60) * random.Int64N(2)
+			to, rate := (from+1+random.IntN(n-1))%n, 0.1+random.Float64()
+			generator.Set(from, to, rate*time)
+			generator.Set(from, from, -rate*time)
+			species, lines = append(species, fmt.Sprintf("X%d = %d", from, starts[from])), append(lines, fmt.Sprintf(`r%[1]d = "X%[1]d -> X%d @ %v"`, from, to, rate))
+		}
+		var transition mat.Dense
+		transition.Exp(generator)
+		result := run(t, model(t, strings.Join(species, ", "), strings.Join(lines, "\n"), time), pipeline.Options{Tolerance: 2e-3})
+		for to := range n {
+			truth := maxent.Distribution{Step: 1, P: []float64{1}}
+			for from, count := range starts {
+				if p := transition.At(from, to); p > 1e-14 && count > 0 {
+					truth = convolve(truth, binomial(count, p))
+				}
+			}
+			within(t, &result.Marginals[to], truth, 2e-3)
+		}
+	}
+}
+
+func TestConditioningOnTheSpeciesItselfSolvesTheExclusiveSwitch(t *testing.T) {
+	network := builtIn(t, "exclusive-switch", 30)
+	truth, result := truthOf(t, network), run(t, network, pipeline.Options{Tolerance: 2e-3, MaxStates: 1})
+	for i := range truth {
+		within(t, &result.Marginals[i], truth[i], 1e-3)
+	}
+}
+
+func TestAutoUsesAnExactSolverOnlyWhereMomentsMiss(t *testing.T) {
+	const lines = "a = \"2 X <-> 3 X @ 0.0707, 0.00199\"\nb = \"0 <-> X @ 8.2, 1\"\nc = \"0 <-> Y @ 9, 1\""
+	network := model(t, "X = 24, Y = 0", lines, 20)
+	result := run(t, network, pipeline.Options{Method: pipeline.Auto, Unconditioned: true})
+	if x, y := result.Marginals[0], result.Marginals[1]; x.Method != pipeline.FSP || y.Method != pipeline.Moments || result.Status() != pipeline.OK {
+		t.Errorf("X by %v, Y by %v, %v", x.Method, y.Method, result.Status())
+	}
+	sampled := run(t, network, pipeline.Options{Method: pipeline.Auto, Unconditioned: true, MaxStates: 10, Tolerance: 0.08}).Marginals[0]
+	if within(t, &sampled, result.Marginals[0].Distribution, 0.08); sampled.Method != pipeline.SSA {
+		t.Errorf("without room for the states, X by %v", sampled.Method)
+	}
+}
+
+func TestVerifyMeasuresTheTrueError(t *testing.T) {
+	v, err := pipeline.Verify(t.Context(), builtIn(t, "birth-death", 1), pipeline.Options{Order: 2, Base: maxent.Uniform})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if want := maxent.TotalVariation(v.Result.Marginals[0].Distribution, poisson(20*-math.Expm1(-1))); math.Abs(v.Errors[0]-want) > 1e-6 || want < 0.01 {
+		t.Errorf("measured %g, want %g", v.Errors[0], want)
+	}
+}

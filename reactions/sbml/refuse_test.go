@@ -61,6 +61,7 @@ func refusals() map[string]refusal {
 		"moles":               {decay().text(`"item"`, `"mole"`), `id="A"`, "3.61e+24|--molecules-per-unit"},
 		"moles from nothing":  {standard().reaction("v", "-> A", "k").text(`"item"`, `"mole"`, `"6"`, `"0"`, `"4"`, `"0"`, `"2"`, `"0"`), `id="v"`, "--molecules-per-unit"},
 		"grams":               {decay().text(`id="B"`, `id="B" substanceUnits="gram"`), `id="B"`, `"gram"|--molecules-per-unit`},
+		"grams beside moles":  {standard().species("M", `initialAmount="0" substanceUnits="mole"`).reaction("v", "B -> M", "B").text(`id="B"`, `id="B" substanceUnits="gram"`), `id="B"`, `"gram"`},
 		"concentrations":      {decay().text(append(level2, `"4"`, `"0.4"`)...), `id="B"`, "0.4|--molecules-per-unit"},
 		"mixed units":         {standard().species("M", `initialAmount="0" substanceUnits="mole"`).reaction("v", "A -> M", "A").text(), `id="v"`, "units of substance differ"},
 		"no amount":           {decay().species("X", "").text(), `id="X"`, "initialAmount"},

@@ -95,7 +95,7 @@ func (r *reader) references(reaction *symbol) (changed []reference, ok bool) {
 		where := r.in("the stoichiometry of "+text.Quote(species.id)+" in", reaction.element)
 		ref.stoichiometry = where.fixed(r.stoichiometry(e), e.Line)
 		ref.conversion = r.conversion(species)
-		ok = ok && !math.IsNaN(ref.stoichiometry+ref.conversion)
+		ok = ok && species.unit.basis != inOther && !math.IsNaN(ref.stoichiometry+ref.conversion)
 		changed = append(changed, ref)
 	}
 	return changed, ok

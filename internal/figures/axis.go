@@ -47,10 +47,16 @@ type axis struct {
 	marks []tick
 }
 
-// share returns how far along the axis a number lies, from 0 to 1.
+// share returns how far along the axis a number lies, from 0 to 1. Everything is placed through
+// it, so it keeps what lies outside within reach: the work of drawing a line grows with its length.
 func (a axis) share(x float64) float64 {
+	const farthest = 100
 	low, high := a.spacing.apply(a.Low), a.spacing.apply(a.High)
-	return (a.spacing.apply(x) - low) / (high - low)
+	share := (a.spacing.apply(x) - low) / (high - low)
+	if math.IsNaN(share) {
+		return 0
+	}
+	return min(max(share, -farthest), farthest)
 }
 
 // at is the inverse of share.
@@ -62,10 +68,12 @@ func (a axis) at(share float64) float64 {
 // padded returns the axis with a share of its length added at each end. If it is too short for
 // ticks to tell its ends apart, it first gets a length.
 func (a axis) padded(share float64) axis {
-	switch size := max(math.Abs(a.Low), math.Abs(a.High)); {
-	case a.Empty():
+	if !(a.Low <= a.High) {
 		a.Span, a.spacing = digest.Span{High: 1}, linear
-	case size == 0:
+	}
+	a = a.finite()
+	switch size := max(math.Abs(a.Low), math.Abs(a.High)); {
+	case size < 1/largest:
 		a.Span = digest.Span{Low: -1, High: 1}
 	case a.Width() < 1e-9*size:
 		a.Span = digest.Span{Low: a.Low - size/10, High: a.High + size/10}
@@ -74,9 +82,11 @@ func (a axis) padded(share float64) axis {
 	return a.finite()
 }
 
-// finite keeps an axis that was lengthened from overflowing, or on a log scale from reaching zero.
+// largest bounds the ends of an axis, with room to take their difference.
+const largest = 1e305
+
+// finite keeps an axis from overflowing, or on a log scale from reaching zero.
 func (a axis) finite() axis {
-	const largest = 1e305
 	lowest := -largest
 	if a.spacing == logarithmic {
 		lowest = 1 / largest
@@ -98,7 +108,7 @@ func countAxis(species string, span digest.Span, step int64) axis {
 		}
 		a.Span = span
 	}
-	if span.Width() <= 8*width {
+	if span.Width()/width <= 8 {
 		for i := range int(span.Width() / width) {
 			count := math.Round(span.Low + (float64(i)+0.5)*width)
 			a.marks = append(a.marks, tick{value: count, label: decimal(count, 0)})
@@ -118,7 +128,7 @@ func (a axis) ticks(most int) []tick {
 	case a.spacing == logarithmic:
 		return logTicks(a.Span, most)
 	case a.spacing == squareRoot:
-		most = min(most, 6) // they crowd toward the top
+		return squareRootTicks(a.Span, most)
 	}
 	return linearTicks(a.Span, most, a.finest)
 }

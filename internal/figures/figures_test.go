@@ -49,6 +49,18 @@ func TestACertainStartDoesNotFlattenTheRest(t *testing.T) {
 	svgOf(t, files, "marginals").mustSay(t, "t = 0", "1.0", "0.002")
 }
 
+func TestOneToweringCellDoesNotFlattenAJoint(t *testing.T) {
+	r := withJoints(resultOf("X", certain(0)), 1)
+	j := &r.Joints[0]
+	for i := range j.P {
+		j.P[i] /= 2
+	}
+	j.P[0] += 0.5
+	if got := slices.Max(shadesDown(svgOf(t, OfRun("m", r, SVG), "joint").heatMap(t), 0.5)); got < darkest/2 {
+		t.Errorf("the broad peak has only the shade %d", got)
+	}
+}
+
 func TestHigherCountsAreHigherUp(t *testing.T) {
 	r := svgOf(t, OfRun("m", resultOf("X", bell(20, 3, 1), bell(50, 3, 1), bell(80, 3, 1)), SVG), "course").heatMap(t)
 	var rows []int

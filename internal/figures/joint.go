@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/maxkin-dev/maxkin/internal/figures/digest"
+	"github.com/maxkin-dev/maxkin/internal/stoich"
 	"github.com/maxkin-dev/maxkin/pipeline"
 	"gonum.org/v1/plot/vg"
 )
@@ -20,7 +21,7 @@ func writeJoint(w io.Writer, format Format, model string, result *pipeline.Resul
 	times := make([]float64, len(joints))
 	for i, j := range joints {
 		if times[i] = j.Time; len(j.P) > 0 && slices.Max(j.P) < 1-digest.Tail {
-			peaks = append(peaks, slices.Max(j.P))
+			peaks = append(peaks, digest.Peak(digest.Histogram{PerBar: 1, Heights: j.P}))
 		}
 	}
 	g, scale := gridOf(len(joints)), probabilityScale(peaks)
@@ -85,7 +86,7 @@ func jointAxes(species string, joints []pipeline.Joint, countsOf func(pipeline.J
 	var common int64
 	for i, j := range joints {
 		axes[i].step = commonStep(countsOf(j))
-		common = gcd(common, axes[i].step)
+		common = stoich.GCD(common, axes[i].step)
 	}
 	for i, j := range joints {
 		if axes[i].step == 0 {
@@ -107,16 +108,9 @@ func jointAxes(species string, joints []pipeline.Joint, countsOf func(pipeline.J
 // are all the same.
 func commonStep(counts []int64) (step int64) {
 	for _, count := range counts {
-		step = gcd(step, max(count-counts[0], counts[0]-count))
+		step = stoich.GCD(step, count-counts[0])
 	}
 	return step
-}
-
-func gcd(a, b int64) int64 {
-	for b != 0 {
-		a, b = b, a%b
-	}
-	return a
 }
 
 // bulk returns the least and the greatest count that lie within the tails.

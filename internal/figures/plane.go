@@ -25,7 +25,7 @@ func (s Study) drawTwoParameters(p *page) {
 		return
 	}
 	f := p.frameIn(area, x.padded(0.03), y.padded(0.03))
-	dots := scatter{f, func(p StudyPoint) vg.Point { return f.point(p.X, p.Y) }, func(p StudyPoint) shade { return scale.shadeOf(p.Value) }}
+	dots := scatter{f, func(p StudyPoint) vg.Point { return f.within(f.point(p.X, p.Y)) }, func(p StudyPoint) shade { return scale.shadeOf(p.Value) }}
 	if len(s.Points) > mostMarkers {
 		dots.paint(r, s.Points)
 	}

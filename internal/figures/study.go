@@ -102,7 +102,7 @@ func (s Study) drawOneParameter(p *page) {
 	f := p.frameIn(inset(s.area(p), 0, 0, 4, 0), parameterAxis(s.XLabel, s.LogX, xs).padded(0.04), s.valueAxis().padded(0.06))
 	place := func(point StudyPoint) vg.Point {
 		if point.failed() {
-			return f.point(point.X, f.y.Low)
+			return f.within(f.point(point.X, f.y.Low))
 		}
 		return f.within(f.point(point.X, point.Value))
 	}

@@ -78,6 +78,18 @@ func TestOddStudiesAreDrawnAndStaySmall(t *testing.T) {
 	}
 }
 
+func TestAStudyOfAnyNumbersHasSoundCoordinates(t *testing.T) {
+	for i, a := range edgeNumbers {
+		for _, b := range []float64{edgeNumbers[len(edgeNumbers)-1-i], math.MaxFloat64} {
+			grid := []StudyPoint{{X: a, Y: a, Value: a}, {X: a, Y: b, Value: b}, {X: b, Y: a, Value: a}, {X: b, Y: b, Value: b}}
+			for _, s := range []Study{{Points: grid[1:3]}, {YLabel: "b", Points: grid}, {YLabel: "b", Points: grid[1:3]}} {
+				s.XLabel, s.LogX = "rate", true
+				s.svg(t).mustSay(t, "rate")
+			}
+		}
+	}
+}
+
 func TestAFigureNeedsAFormat(t *testing.T) {
 	if err := (Study{}).Write(io.Discard, None); err == nil {
 		t.Error("no error")

@@ -2,6 +2,7 @@ package figures
 
 import (
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -14,17 +15,19 @@ type tick struct {
 	label, power string
 }
 
-// linearTicks returns at most so many multiples of a round step, which is no less than finest.
+// linearTicks returns at most so many multiples of a round step, which is no less than finest. It
+// returns none for a span that is not finite.
 func linearTicks(span digest.Span, most int, finest float64) []tick {
 	least := max(span.Width()/float64(most+1), finest)
 	if !(least > 0) || math.IsInf(least, 0) {
 		return nil
 	}
-	for exponent := int(math.Floor(math.Log10(least))); ; exponent++ {
+	const highestPower = 307 // of ten that can be taken five times
+	for exponent := int(math.Floor(math.Log10(least))); exponent <= highestPower; exponent++ {
 		for _, digit := range [...]float64{1, 2, 5} {
 			step := digit * math.Pow10(exponent)
 			first, last := math.Ceil(span.Low/step-1e-9), math.Floor(span.High/step+1e-9)
-			if step < least || last-first >= float64(most) {
+			if step < least || !(last-first < float64(most)) {
 				continue
 			}
 			var ticks []tick
@@ -34,6 +37,20 @@ func linearTicks(span digest.Span, most int, finest float64) []tick {
 			return ticks
 		}
 	}
+	return nil
+}
+
+// squareRootTicks suits an axis from zero. Even steps crowd toward its top and leave its lower half
+// bare, so they are few, and the first is divided.
+func squareRootTicks(span digest.Span, most int) []tick {
+	ticks := linearTicks(span, min(most, 6), 0)
+	if len(ticks) < 2 {
+		return ticks
+	}
+	if finer := linearTicks(digest.Span{High: ticks[1].value}, 6, 0); len(finer) > 2 {
+		ticks = slices.Insert(ticks, 1, finer[1])
+	}
+	return ticks
 }
 
 // roundTick labels a multiple of 10^exponent on an axis whose numbers reach a magnitude.

@@ -47,6 +47,40 @@ func TestTicksSayWhereTheyAre(t *testing.T) {
 	}
 }
 
+// edgeNumbers are those at which arithmetic on an axis overflows, underflows or has no answer.
+var edgeNumbers = []float64{math.Inf(-1), -math.MaxFloat64, -1, 0, math.SmallestNonzeroFloat64, 1e-310, 1e-300, 1, 1e300, math.MaxFloat64, math.Inf(1), math.NaN()}
+
+func TestAnyAxisHasFewTicksAndPlacesEverything(t *testing.T) {
+	for _, low := range edgeNumbers {
+		for _, high := range edgeNumbers {
+			for spacing := range squareRoot + 1 {
+				bare := axis{Span: digest.Span{Low: low, High: high}, spacing: spacing}
+				for _, a := range []axis{bare, bare.padded(0), bare.padded(0.06)} {
+					const decades = 632 // that a float64 spans
+					if ticks := a.ticks(8); len(ticks) > decades {
+						t.Errorf("%+v has %d ticks", a, len(ticks))
+					}
+					for _, x := range edgeNumbers {
+						if share := a.share(x); !(math.Abs(share) <= 100) {
+							t.Errorf("%+v places %v at %v", a, x, share)
+						}
+					}
+				}
+			}
+		}
+	}
+}
+
+func TestTheLowerHalfOfAColourBarHasATick(t *testing.T) {
+	var got []string
+	for _, mark := range probabilityScale([]float64{0.042}).ticks(8) {
+		got = append(got, mark.label)
+	}
+	if want := []string{"0", "0.002", "0.01", "0.02", "0.03", "0.04"}; !slices.Equal(got, want) {
+		t.Errorf("the ticks are %v, want %v", got, want)
+	}
+}
+
 func TestCountsHaveWholeTicksOnTheirLattice(t *testing.T) {
 	var got []string
 	for _, mark := range countAxis("X", digest.Span{Low: 0, High: 8}, 2).ticks(8) {

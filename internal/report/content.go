@@ -132,13 +132,15 @@ func methodText(m *pipeline.Marginal) string {
 	case pipeline.SSA:
 		return "simulation"
 	}
-	text := "moments"
-	if m.Order > 0 {
-		text += " to order " + strconv.Itoa(m.Order)
+	const longestList = 100
+	discrete := shortened(strings.Join(m.Condition, ", "), longestList)
+	switch {
+	case m.Order == 0 && discrete != "":
+		return "master equation of " + discrete
+	case m.Order == 0:
+		return "moments"
+	case discrete == "":
+		return fmt.Sprintf("moments to order %d", m.Order)
 	}
-	if len(m.Condition) > 0 {
-		const longestList = 100
-		text += ", conditioned on " + shortened(strings.Join(m.Condition, ", "), longestList)
-	}
-	return text
+	return fmt.Sprintf("moments to order %d, conditioned on %s", m.Order, discrete)
 }

@@ -92,3 +92,15 @@ func TestLargeRunsStaySmallAndHideNoWarning(t *testing.T) {
 		}
 	}
 }
+
+func TestMomentsAreNamedOnlyWhereTheyWereUsed(t *testing.T) {
+	for want, m := range map[string]pipeline.Marginal{
+		"moments to order 4":                   {Order: 4},
+		"moments to order 6, conditioned on G": {Method: pipeline.Conditional, Order: 6, Condition: []string{"G"}},
+		"master equation of G, M":              {Method: pipeline.Conditional, Condition: []string{"G", "M"}},
+	} {
+		if got := methodText(&m); got != want {
+			t.Errorf("the method is %q, want %q", got, want)
+		}
+	}
+}

@@ -79,6 +79,9 @@ func decimal(x float64, decimals int) string {
 	return digits
 }
 
+// mostMinorDecades is the length of a log axis beyond which minor ticks would run together.
+const mostMinorDecades = 40
+
 // logTicks labels at most so many powers of ten, or 1, 2 and 5 times them on a short axis.
 func logTicks(span digest.Span, most int) []tick {
 	low, high := math.Log10(span.Low), math.Log10(span.High)
@@ -97,7 +100,9 @@ func logTicks(span digest.Span, most int) []tick {
 			if digit == 1 && power%stride == 0 || short && (digit == 2 || digit == 5) {
 				t.label, t.power = powerLabel(digit, power, low > -5 && high < 5)
 			}
-			ticks = append(ticks, t)
+			if t.label != "" || high-low <= mostMinorDecades {
+				ticks = append(ticks, t)
+			}
 		}
 	}
 	return ticks

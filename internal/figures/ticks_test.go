@@ -56,8 +56,8 @@ func TestAnyAxisHasFewTicksAndPlacesEverything(t *testing.T) {
 			for spacing := range squareRoot + 1 {
 				bare := axis{Span: digest.Span{Low: low, High: high}, spacing: spacing}
 				for _, a := range []axis{bare, bare.padded(0), bare.padded(0.06)} {
-					const decades = 632 // that a float64 spans
-					if ticks := a.ticks(8); len(ticks) > decades {
+					const mostTicks = 9*7 + 1 // on a log axis of seven decades, the longest with minor ticks within each
+					if ticks := a.ticks(8); len(ticks) > mostTicks {
 						t.Errorf("%+v has %d ticks", a, len(ticks))
 					}
 					for _, x := range edgeNumbers {

@@ -10,7 +10,6 @@ import (
 // With a promoter, that is most reactions.
 type code struct {
 	early, late lanes.Program
-	moves       []int // those that can happen
 }
 
 // codeFor returns the code for the reactions that are marked with 1.
@@ -20,9 +19,8 @@ func (s *System) codeFor(open []byte) *code {
 	}
 	c := &code{early: s.early, late: s.late}
 	zero, unread := make([]bool, s.registers), make([]bool, s.registers)
-	for m, move := range s.moves {
+	for _, move := range s.moves {
 		if slices.ContainsFunc(move.reactions, func(i int) bool { return open[i] == 1 }) {
-			c.moves = append(c.moves, m)
 			continue
 		}
 		for a := range s.stride() {

@@ -196,6 +196,9 @@ type rows struct {
 }
 
 func (r *rows) add(row int, term lanes.Term) {
+	if n := len(r.terms); n == cap(r.terms) {
+		r.row, r.terms = slices.Grow(r.row, n), slices.Grow(r.terms, n)
+	}
 	if !term.Vanishes() {
 		r.row, r.terms = append(r.row, int32(row)), append(r.terms, term)
 	}

@@ -12,43 +12,22 @@ import (
 // Derivative writes the right-hand side at time t into change. It allocates nothing.
 func (s *System) Derivative(t float64, state, change []float64) {
 	ms, stride := s.modes, s.stride()
-	modes := ms.Len()
 	s.loadShared(t, state)
+	clear(change)
+	lost := &change[len(change)-1]
 	for i := range ms.blocks {
 		b := &ms.blocks[i]
 		s.runBlock(b, b.code, state)
-		s.file.Store(change[b.first:], modes, s.changes, stride, b.count)
-		for _, m := range b.moves {
-			s.file.Store(ms.carried[m*stride*modes+b.first:], modes, s.moves[m].carried, stride, b.count)
+		vec.AddRuns(ms.from(change, b.first), 1, s.file.From(s.changes, 0), stride, b.count)
+		for _, run := range b.shifts {
+			vec.AddRuns(ms.from(change, run.to), run.share, s.file.From(s.moves[run.move].carried, run.from-b.first), stride, run.count)
+		}
+		for _, l := range b.leaks {
+			l.rate = l.share * s.file.Lane(l.mode-b.first).Get(s.moves[l.move].carried)
+			*lost += l.rate
 		}
 	}
-	for _, run := range ms.shifts {
-		addRuns(change[run.to:], run.share, ms.carried[run.move*stride*modes+run.from:], run.count, stride, modes)
-	}
-	lost := 0.0
-	for _, l := range ms.leaks {
-		lost += s.leakRate(l)
-	}
-	change[len(change)-1] = lost
 	s.moveCentre(state, change)
-}
-
-// leakRate returns how fast a leak lost probability at the last Derivative.
-func (s *System) leakRate(l leak) float64 {
-	return l.share * s.modes.carried[l.move*s.stride()*s.modes.Len()+l.mode]
-}
-
-// addRuns adds factor·src to dst, over some runs of one length that lie a pitch apart.
-func addRuns(dst []float64, factor float64, src []float64, length, runs, pitch int) {
-	for at := 0; at < runs*pitch; at += pitch {
-		if length >= 8 {
-			vec.AddScaled(dst[at:at+length], factor, src[at:])
-			continue
-		}
-		for i := at; i < at+length; i++ {
-			dst[i] += factor * src[i]
-		}
-	}
 }
 
 // loadShared fills the registers that are the same in every mode.
@@ -66,7 +45,7 @@ func (s *System) loadShared(t float64, state []float64) {
 
 func (s *System) runBlock(b *block, code *code, state []float64) {
 	copy(s.file.Lanes(s.statics, s.staticCount), b.statics)
-	s.file.Load(s.moments, s.stride(), state[b.first:], s.modes.Len(), b.count)
+	vec.CopyRuns(s.file.From(s.moments, 0), s.modes.from(state, b.first), s.stride(), b.count)
 	if s.conditioning {
 		s.loadConditional(b, s.centreOf(state))
 	}
@@ -85,10 +64,7 @@ func (s *System) runBlock(b *block, code *code, state []float64) {
 // them towards those of a point at the centre, which fades the closure smoothly to nothing.
 func (s *System) loadConditional(b *block, centre []float64) {
 	if !s.single {
-		inverse, epsilon := s.file.Lanes(s.inverseMass, 1), s.options.Negligible
-		for l, p := range s.file.Lanes(s.moments, 1)[:b.count] {
-			inverse[l] = 1 / math.Sqrt(p*p+epsilon*epsilon)
-		}
+		vec.InverseHypot(s.file.Lanes(s.inverseMass, 1), s.file.Lanes(s.moments, 1), min(s.options.Negligible, 1e-5))
 	}
 	if s.safeMeans == nil && len(s.expanded) == 0 {
 		return
@@ -133,7 +109,14 @@ func (s *System) moveCentre(state, change []float64) {
 		speed[i] = s.total(1+i, change) / mass
 	}
 	for _, d := range s.drift {
-		addRuns(change[int(d.row)*modes:], -d.exponent*speed[d.coordinate], state[int(d.lower)*modes:], modes, 1, modes)
+		row, factor, lower := change[int(d.row)*modes:][:modes], -d.exponent*speed[d.coordinate], state[int(d.lower)*modes:][:modes]
+		if modes >= 8 {
+			vec.AddScaled(row, factor, lower)
+			continue
+		}
+		for mode, moment := range lower {
+			row[mode] += factor * moment
+		}
 	}
 }
 

@@ -11,12 +11,6 @@ func (s *System) Jacobian(t float64, state []float64, add func(row, column int, 
 	centre := modes * stride
 	change := make([]float64, len(state))
 	s.Derivative(t, state, change)
-	outgoing := make([][]shift, modes)
-	for _, run := range ms.shifts {
-		for i := range run.count {
-			outgoing[run.from+i] = append(outgoing[run.from+i], shift{move: run.move, to: run.to + i, share: run.share})
-		}
-	}
 	linear, whole := newLinearPart(s.tables), &code{early: s.early, late: s.late}
 	for i := range ms.blocks {
 		s.runBlock(&ms.blocks[i], whole, state)
@@ -34,8 +28,10 @@ func (s *System) Jacobian(t float64, state []float64, add func(row, column int, 
 				}
 			}
 			addRows(s.changes, mode, 1)
-			for _, e := range outgoing[mode] {
-				addRows(s.moves[e.move].carried, e.to, e.share)
+			for _, run := range ms.blocks[i].shifts {
+				if at := mode - run.from; at >= 0 && at < run.count {
+					addRows(s.moves[run.move].carried, run.to+at, run.share)
+				}
 			}
 			for _, slope := range s.slopes {
 				add(centre+slope.row, centre+slope.column, slope.term.Weight*lane.Get(slope.term.A)*lane.Get(slope.term.B))

@@ -1,12 +1,12 @@
 package closure
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
 	"github.com/maxkin-dev/maxkin/internal/lanes"
 	"github.com/maxkin-dev/maxkin/internal/states"
+	"github.com/maxkin-dev/maxkin/internal/vec"
 )
 
 // firstModes is how many modes are listed before any probability reaches them. It is enough to
@@ -18,20 +18,25 @@ const firstModes = 12
 type modeSet struct {
 	*states.Set
 	blocks  []block
-	shifts  []shift
-	leaks   []leak
-	carried []float64 // by move, moment and mode
+	leaks   []*leak
 	invalid []invalidMode
+}
+
+// from returns each moment of a state as a run that starts at a mode.
+func (ms *modeSet) from(state []float64, mode int) vec.Runs {
+	return vec.Runs{Values: state[mode:], Pitch: ms.Len()}
 }
 
 // block is as many modes as the register file has lanes.
 type block struct {
 	first, count int
 	statics      []float64
+	shifts       []shift
+	leaks        []*leak
 	*code
 }
 
-// shift takes a share of what a move carries from a run of modes to another run.
+// shift takes a share of what a move carries from a run of one block's modes to another run.
 type shift struct {
 	move, from, to, count int
 	share                 float64
@@ -42,6 +47,7 @@ type shift struct {
 type leak struct {
 	move, mode int
 	share      float64
+	rate       float64 // of loss, at the last Derivative
 }
 
 // invalidMode is one in which a propensity is negative or undefined. That is the model's fault
@@ -89,38 +95,12 @@ func (s *System) successors(mode []int64, visit func(next []int64)) {
 	}
 }
 
-// sortedModes returns a set's numbers in the order that modeSet wants.
-func sortedModes(set *states.Set) []int {
-	low, high := slices.Clone(set.At(0)), slices.Clone(set.At(0))
-	for i := range set.Len() {
-		for c, count := range set.At(i) {
-			low[c], high[c] = min(low[c], count), max(high[c], count)
-		}
-	}
-	slowest := make([]int, len(low))
-	for c := range slowest {
-		slowest[c] = c
-	}
-	slices.SortStableFunc(slowest, func(a, b int) int { return cmp.Compare(high[a]-low[a], high[b]-low[b]) })
-	order := set.All()
-	slices.SortFunc(order, func(i, j int) int {
-		a, b := set.At(i), set.At(j)
-		for _, c := range slowest {
-			if a[c] != b[c] {
-				return cmp.Compare(a[c], b[c])
-			}
-		}
-		return 0
-	})
-	return order
-}
-
 // adopt makes a draft's modes the current ones, and returns its state.
 func (s *System) adopt(d draft) []float64 {
 	modes, stride := d.modes.Len(), s.stride()
-	ms := &modeSet{Set: states.NewSet(len(s.layout.discrete)), carried: make([]float64, len(s.moves)*stride*modes)}
+	ms := &modeSet{Set: states.NewSet(len(s.layout.discrete))}
 	state := make([]float64, modes*stride, modes*stride+len(d.centre)+1)
-	for to, from := range sortedModes(d.modes) {
+	for to, from := range d.modes.Sorted(d.modes.All()) {
 		ms.Add(d.modes.At(from))
 		for a := 0; a < stride && from*stride < len(d.rows); a++ {
 			state[a*modes+to] = d.rows[from*stride+a]
@@ -175,13 +155,14 @@ func (s *System) fires(ms *modeSet, m, mode int) bool {
 func (s *System) linkMove(ms *modeSet, m int) {
 	sources := slices.DeleteFunc(ms.All(), func(mode int) bool { return !s.fires(ms, m, mode) })
 	extend := func(from, to int, share float64) {
-		if n := len(ms.shifts); n > 0 {
-			if last := &ms.shifts[n-1]; last.move == m && last.share == share && last.from+last.count == from && last.to+last.count == to {
+		b := &ms.blocks[from/s.file.Width]
+		if n := len(b.shifts); n > 0 {
+			if last := &b.shifts[n-1]; last.move == m && last.share == share && last.from+last.count == from && last.to+last.count == to {
 				last.count++
 				return
 			}
 		}
-		ms.shifts = append(ms.shifts, shift{m, from, to, 1, share})
+		b.shifts = append(b.shifts, shift{m, from, to, 1, share})
 	}
 	back, leaking, tail := make([]float64, len(sources)), make([]float64, len(sources)), 1.0
 	for _, jump := range s.rates[s.moves[m].reactions[0]].spread {
@@ -200,7 +181,8 @@ func (s *System) linkMove(ms *modeSet, m int) {
 			extend(from, from, share)
 		}
 		if leaking[i] > 0 {
-			ms.leaks = append(ms.leaks, leak{m, from, leaking[i]})
+			b, l := &ms.blocks[from/s.file.Width], &leak{move: m, mode: from, share: leaking[i]}
+			ms.leaks, b.leaks = append(ms.leaks, l), append(b.leaks, l)
 		}
 	}
 }

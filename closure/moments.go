@@ -6,6 +6,7 @@ import (
 
 	"github.com/maxkin-dev/maxkin/internal/kinetics"
 	"github.com/maxkin-dev/maxkin/internal/series"
+	"gonum.org/v1/gonum/floats"
 )
 
 // Moments is a state, read in terms of species and observables. It stays valid as the system moves
@@ -147,24 +148,30 @@ func (m *Moments) Covariances(names []string) [][]float64 {
 		views[a], covariances[a] = m.view(name), make([]float64, len(names))
 		means[a], mass = m.mean(views[a])
 	}
-	away, first := make([]float64, len(names)), make([]float64, len(names))
-	second := make([]float64, m.basis.Variables) // E[1_y · x_a · (Z − c)]
+	// Each readout is x = away + w·(Z − c), and the sum of w_a·w_b·E[(Z − c)²] needs only the modes' total.
+	away, first, total := make([]float64, len(names)), make([]float64, len(names)), make([]float64, m.basis.Size(2))
 	for mode := range m.modes.Len() {
 		moments := m.mode(mode)
+		floats.Add(total, moments[:len(total)])
 		for a, v := range views {
 			away[a], first[a] = m.atCentre(v, mode)-means[a], dot(v.powers[1], moments)
+			row, weighted := covariances[a], moments[0]*away[a]+first[a]
+			for b := range a + 1 {
+				row[b] += weighted*away[b] + away[a]*first[b]
+			}
 		}
-		for a, v := range views {
-			clear(second)
-			for _, w := range v.continuous {
-				for j := range second {
-					second[j] += w.value * moments[m.basis.RankProduct(m.basis.Monomials[1+w.coordinate], m.basis.Monomials[1+j])]
-				}
+	}
+	second := make([]float64, m.basis.Variables) // E[w_a·(Z − c) · (Z − c)]
+	for a, v := range views {
+		clear(second)
+		for _, w := range v.continuous {
+			for j := range second {
+				second[j] += w.value * total[m.basis.RankProduct(m.basis.Monomials[1+w.coordinate], m.basis.Monomials[1+j])]
 			}
-			for b, u := range views[:a+1] {
-				covariances[a][b] += (moments[0]*away[a]*away[b] + away[a]*first[b] + away[b]*first[a] + dot(u.continuous, second)) / mass
-				covariances[b][a] = covariances[a][b]
-			}
+		}
+		for b, u := range views[:a+1] {
+			covariances[a][b] = (covariances[a][b] + dot(u.continuous, second)) / mass
+			covariances[b][a] = covariances[a][b]
 		}
 	}
 	return covariances

@@ -121,7 +121,7 @@ func (s *System) Shape() Shape {
 	}
 	shape.Modes, shape.Equations = s.modes.Len(), s.modes.Len()*s.stride()
 	stride, width := float64(s.stride()), float64(s.file.Width)
-	perMode := 2 + 0.4*float64(len(s.drift)) + 200*float64(len(s.matching))
+	perMode := 1 + 0.4*float64(len(s.drift)) + 200*float64(len(s.matching))
 	for _, rate := range s.rates {
 		if rate.taylor != nil {
 			perMode += 2 * float64(rate.taylor.Cost())
@@ -129,10 +129,7 @@ func (s *System) Shape() Shape {
 	}
 	shape.Cost = 40 + float64(shape.Modes)*perMode + float64(len(s.drift)+2*len(s.modes.leaks))
 	for _, b := range s.modes.blocks {
-		shape.Cost += 20 + float64(b.length())*(0.7+0.08*width) + stride*float64(2+len(b.moves))*(0.1+0.2*width)
-	}
-	for _, run := range s.modes.shifts {
-		shape.Cost += stride * (2 + 0.3*float64(run.count))
+		shape.Cost += 20 + float64(b.length())*(0.7+0.04*width) + float64(2+len(b.shifts))*(5+stride*(0.8+0.08*width))
 	}
 	return shape
 }

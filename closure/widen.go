@@ -26,7 +26,7 @@ func (s *System) Widen(t float64, before, after []float64) ([]float64, error) {
 		return nil, nil
 	}
 	d, seeds := s.withoutEmptied(s.draftOf(before), after, s.leakiest(t, before, after))
-	d.modes.Explore(seeds, s.successors, d.modes.Len()+max(4, d.modes.Len()/4), s.maxModes()+1)
+	d.modes.Explore(seeds, s.successors, d.modes.Len()+max(4, d.modes.Len()/4, min(d.modes.Len()/2, 200)), s.maxModes()+1)
 	if d.modes.Len() > s.maxModes() {
 		return nil, s.tooManyModes(float64(d.modes.Len()))
 	}
@@ -70,7 +70,7 @@ func (s *System) leakiest(t float64, before, after []float64) []bool {
 	for _, state := range [][]float64{before, after} {
 		s.Derivative(t, state, scratch)
 		for i, l := range leaks {
-			loss := s.leakRate(l)
+			loss := l.rate
 			if s.steady() {
 				loss = state[l.mode] * l.share
 			}

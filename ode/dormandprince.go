@@ -7,77 +7,53 @@ import (
 )
 
 // dormandPrince is the explicit Runge–Kutta pair of orders 5 and 4 of Dormand
-// and Prince (1980), with its fourth-order interpolant and proportional-integral
-// step control (Hairer, Nørsett and Wanner, Solving ODEs I, II.5 and II.6).
+// and Prince (1980), with its fourth-order interpolant (Hairer, Nørsett and
+// Wanner, Solving ODEs I, II.5 and II.6).
 //
 // A step costs six evaluations. It is stable while h times the Jacobian's
 // spectral radius stays below about 3.3; far beyond that, ndf is cheaper.
 type dormandPrince struct {
 	*system
+	controller
 	k     [7][]float64 // the slopes at the stages
 	stage []float64
 	other []float64 // the trial state; once accepted, the state before the step
-
-	h         float64 // the last accepted step
-	wanted    float64 // the step asked for, before it was cut to the limit
-	logError  float64 // of the last accepted step
-	rejected  bool    // the last attempt failed, so the slope at y is in k[0], not k[6]
-	shrinking bool    // the steps have been falling since a failure
 }
 
 func newDormandPrince(s *system) *dormandPrince {
-	d := &dormandPrince{system: s, logError: -4}
+	d := &dormandPrince{system: s, controller: newController(5)}
 	k := &d.k
 	allocate(len(s.y), &k[0], &k[1], &k[2], &k[3], &k[4], &k[5], &k[6], &d.stage, &d.other)
 	return d
 }
 
-// restart continues from a state that another method reached.
-func (d *dormandPrince) restart() {
-	d.evaluate(0, d.y, d.k[6])
-	d.rejected, d.shrinking, d.h, d.logError = false, false, 0, -4
+func (d *dormandPrince) traits() explicitTraits {
+	return explicitTraits{stages: 6, stabilityLimit: 3.3, overhead: float64(300 + 70*len(d.y))}
 }
 
-// explicitOverhead is the work of a step on n equations besides its evaluations.
-func explicitOverhead(n int) float64 { return float64(300 + 70*n) }
+func (d *dormandPrince) workspace() (slope, probe, probeSlope []float64) {
+	return d.k[6], d.stage, d.k[1]
+}
 
-func (d *dormandPrince) fit(h, remaining float64) float64 {
-	d.wanted = h
-	if remaining <= 1.01*h {
-		return remaining
-	}
-	return h
+func (d *dormandPrince) restart() {
+	d.evaluate(0, d.y, d.k[6])
+	d.reset()
 }
 
 func (d *dormandPrince) attempt(h float64) (accepted bool, next float64, err error) {
 	if !d.rejected {
 		d.k[0], d.k[6] = d.k[6], d.k[0]
 	}
-	d.work += explicitOverhead(len(d.y))
+	d.work += d.traits().overhead
 	d.earlyStages(h)
 	d.lateStages(h)
 	worst := d.estimateError(h)
-	logError := math.Log(worst.value + 1e-12)
-	if worst.value > 1 {
-		d.rejected, d.worst = true, worst.index
-		return false, h * max(0.1, 0.85*math.Exp(-0.2*logError)), nil
+	if accepted, next = d.judge(h, worst.value); accepted {
+		d.y, d.other = d.other, d.y
+	} else {
+		d.worst = worst.index
 	}
-	factor := min(10, 0.9*math.Exp(0.04*d.logError-0.17*logError))
-	if d.rejected {
-		factor, d.shrinking = min(factor, 1), d.h > 0
-	}
-	if d.shrinking {
-		// Gustafsson's rule extends the trend, or every other step would fail near a singularity.
-		trend := 0.9 * h / d.h * math.Exp(0.2*d.logError-0.4*logError)
-		factor, d.shrinking = max(0.2, min(factor, trend)), trend < 1
-	}
-	next = h * factor
-	if h < d.wanted && factor >= 1 {
-		next = max(next, d.wanted)
-	}
-	d.h, d.rejected, d.logError = h, false, max(logError, -9)
-	d.y, d.other = d.other, d.y
-	return true, next, nil
+	return accepted, next, nil
 }
 
 // earlyStages computes the slopes 2 to 4.
@@ -139,21 +115,7 @@ func (d *dormandPrince) estimateError(h float64) peak {
 	return worst
 }
 
-// stiffness estimates h times the modulus of the dominant eigenvalue in the
-// step just accepted, from its last two stages, which share their time.
-func (d *dormandPrince) stiffness() float64 {
-	n := len(d.y)
-	tol, stage, k6, k7 := d.tol[:n], d.stage[:n], d.k[5][:n], d.k[6][:n]
-	var rise, run peak
-	for i, y := range d.y {
-		rise = rise.with(i, k7[i]-k6[i], tol[i])
-		run = run.with(i, y-stage[i], tol[i])
-	}
-	if run.value == 0 {
-		return 0
-	}
-	return d.h * rise.value / run.value
-}
+func (d *dormandPrince) stiffness() float64 { return d.h * d.secantRate(d.stage, d.k[5], d.k[6]) }
 
 func (d *dormandPrince) interpolate(back float64, out []float64) {
 	n := len(out)

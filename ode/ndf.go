@@ -54,7 +54,7 @@ func (m *ndf) startFromSlope(h float64) {
 
 // startFromStep begins at order 4 from the interpolant of an explicit step,
 // which saves the climb from order 1.
-func (m *ndf) startFromStep(d *dormandPrince) {
+func (m *ndf) startFromStep(d method, h float64) {
 	const order = 4
 	for i, y := range m.y {
 		m.history[i] = differences{y}
@@ -73,7 +73,7 @@ func (m *ndf) startFromStep(d *dormandPrince) {
 			}
 		}
 	}
-	m.begin(order, d.h/order)
+	m.begin(order, h/order)
 }
 
 func (m *ndf) begin(order int, spacing float64) {

@@ -32,14 +32,14 @@ type Stepper struct {
 	lastStep float64 // the step that can be interpolated, or 0
 
 	active   method // nil before the first step
-	explicit *dormandPrince
+	explicit explicitMethod
 	implicit *ndf
 	switcher switcher
 	growth   growthWatch
 }
 
 // NewStepper returns a Stepper at time t0 with a copy of y0. It calls none of
-// the problem's functions, and each method's memory is taken on first use.
+// the problem's functions.
 func NewStepper(p Problem, t0 float64, y0 []float64, s Settings) (*Stepper, error) {
 	if err := validate(p, t0, y0, s); err != nil {
 		return nil, err
@@ -207,13 +207,13 @@ func (s *Stepper) attempt() error {
 func (s *Stepper) start() error {
 	var slope, probe, probeSlope []float64
 	order := 5.0
+	s.explicit = newExplicit(&s.system, s.settings.Stabilised)
 	if s.Stiff() {
 		s.implicit = newNDF(&s.system)
 		slope, probe, probeSlope = s.implicit.slope, s.implicit.trial, s.implicit.delta
 		order = 2
 	} else {
-		s.explicit = newDormandPrince(&s.system)
-		slope, probe, probeSlope = s.explicit.k[6], s.explicit.stage, s.explicit.k[1]
+		slope, probe, probeSlope = s.explicit.workspace()
 	}
 	s.evaluate(0, s.y, slope)
 	for i, f := range slope {

@@ -3,8 +3,6 @@ package ode
 import "math"
 
 const (
-	// stabilityLimit is the largest h·|λ| at which the explicit method is stable.
-	stabilityLimit = 3.3
 	// explicitStride is roughly how many stiff steps one explicit step spans
 	// where accuracy alone limits both.
 	explicitStride = 3
@@ -36,12 +34,13 @@ type switcher struct {
 }
 
 func (s *Stepper) explicitStepCost() float64 {
-	return 6*s.evaluationCost + explicitOverhead(len(s.y))
+	traits := s.explicit.traits()
+	return traits.stages*s.evaluationCost + traits.overhead
 }
 
 // trialSteps is the cost of trying the stiff method, in explicit steps.
 func (s *Stepper) trialSteps() float64 {
-	return 12 + s.stiffSetupCost()/s.explicitStepCost()
+	return 72/s.explicit.traits().stages + s.stiffSetupCost()/s.explicitStepCost()
 }
 
 // considerStiff follows an accepted explicit step.
@@ -53,8 +52,9 @@ func (s *Stepper) considerStiff() {
 	w := &s.switcher
 	// Accuracy on the solution's own time scale gives h·|λ| of about 3·RelTol^(1/5).
 	// Far above that, fast components set the step, even inside the stability limit.
+	limit := s.explicit.traits().stabilityLimit
 	if w.threshold == 0 {
-		w.threshold = min(1, 12*math.Pow(s.relTol, 0.2))
+		w.threshold = 0.3 * limit * min(1, 12*math.Pow(s.relTol, 0.2))
 	}
 	stiffness := s.explicit.stiffness()
 	if !(stiffness > w.threshold) {
@@ -72,17 +72,17 @@ func (s *Stepper) considerStiff() {
 	if s.implicit == nil {
 		s.implicit = newNDF(&s.system)
 	}
-	s.implicit.startFromStep(s.explicit)
+	s.implicit.startFromStep(s.explicit, s.lastStep)
 	s.h = s.implicit.spacing
 	s.enterStiff()
-	w.reach = min(stiffness, stabilityLimit)
+	w.reach = min(stiffness, limit)
 }
 
 func (s *Stepper) enterStiff() {
 	w := &s.switcher
 	s.active = s.implicit
 	w.attempts, w.profit, w.work, w.elapsed = 0, 0, s.work, s.elapsed
-	w.reach, w.radiusAge = stabilityLimit, radiusLife
+	w.reach, w.radiusAge = s.explicit.traits().stabilityLimit, radiusLife
 }
 
 // considerExplicit precedes every attempt of the stiff method.
@@ -113,9 +113,6 @@ func (s *Stepper) considerExplicit() {
 	w.losses++
 	if w.profit > 0 {
 		w.losses = 0
-	}
-	if s.explicit == nil {
-		s.explicit = newDormandPrince(&s.system)
 	}
 	s.explicit.restart()
 	s.active, s.h, w.heldBack = s.explicit, explicitStep, 0

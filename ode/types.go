@@ -35,7 +35,7 @@ const (
 	// Automatic moves between Explicit and Stiff, in both directions, to
 	// whichever advances with less counted work.
 	Automatic Method = iota
-	// Explicit is the Dormand–Prince 5(4) pair.
+	// Explicit is the Dormand–Prince 5(4) pair, unless Settings.Stabilised is set.
 	Explicit
 	// Stiff is the family of numerical differentiation formulas of orders 1 to 5.
 	Stiff
@@ -56,6 +56,11 @@ type Settings struct {
 	// StartStiff makes Automatic begin with the stiff method, as is wise when
 	// restarting a problem that was stiff.
 	StartStiff bool
+
+	// Stabilised makes the explicit method one of order 4 that is stable at over
+	// twice the step for its cost. It suits transport and master equations at a
+	// RelTol of 1e-5 or more, where stability and not accuracy limits the step.
+	Stabilised bool
 
 	// MaxSteps limits the accepted steps in the life of a Stepper. Zero means a million.
 	MaxSteps int

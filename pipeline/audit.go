@@ -10,7 +10,7 @@ import (
 )
 
 const (
-	auditShare       = 0.1 // of the work spent so far
+	auditShare       = 0.05 // of the work spent so far
 	fewestAuditRuns  = 100
 	mostAuditRuns    = 20_000
 	mostAuditedTimes = 256

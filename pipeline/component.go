@@ -3,6 +3,7 @@ package pipeline
 import (
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/maxkin-dev/maxkin/closure"
 	"github.com/maxkin-dev/maxkin/maxent"
@@ -35,6 +36,10 @@ func (r *run) fitComponent(c closure.Component, wanted int, base maxent.Base) co
 		Edge:      max(r.options.Edge, min(r.options.Edge/c.Weight, 1e-3)),
 		Tolerance: min(max(r.accuracy()*1e-3, 1e-10)/c.Weight, 1e-3),
 	}
+	mirrored := r.options.Base == maxent.AutoBase && base == maxent.Matched && depleting(c)
+	if mirrored {
+		f.Component = mirror(c)
+	}
 	fit, err := f.solve(f.first(wanted))
 	var impossible *maxent.ImpossibleError
 	switch {
@@ -46,7 +51,27 @@ func (r *run) fitComponent(c closure.Component, wanted int, base maxent.Base) co
 		f.distribution, f.used = fit.Distribution, fit.Used
 		f.inspect(fit, wanted)
 	}
+	if d := &f.distribution; mirrored && d.P != nil {
+		d.First = c.Lattice.Min + c.Lattice.Max - d.First - int64(len(d.P)-1)*d.Step
+		slices.Reverse(d.P)
+	}
 	return f
+}
+
+// depleting reports whether what a count lacks of its upper bound is overdispersed, as when a
+// substrate is used up by a noisy enzyme. That deficit is then the count to match a base to.
+func depleting(c closure.Component) bool {
+	deficit := float64(c.Lattice.Max) - c.Mean
+	return c.Lattice.Bounded && len(c.Central) > 0 && deficit < c.Mean-float64(c.Lattice.Min) && c.Central[0] > deficit*float64(c.Lattice.Step)
+}
+
+// mirror turns a bounded component end for end.
+func mirror(c closure.Component) closure.Component {
+	c.Mean, c.Central = float64(c.Lattice.Min+c.Lattice.Max)-c.Mean, slices.Clone(c.Central)
+	for odd := 1; odd < len(c.Central); odd += 2 {
+		c.Central[odd] = -c.Central[odd]
+	}
+	return c
 }
 
 func (f *componentFit) first(moments int) maxent.Moments {

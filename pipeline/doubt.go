@@ -82,3 +82,8 @@ func (r *run) continuous(s *solution, species int) bool {
 	first, name := s.samples[0].moments, r.model.Species[species].Name
 	return first.Has(name) && !first.Discrete(name)
 }
+
+// discrete reports whether a solution's modes fix a species, and differ in it.
+func (r *run) discrete(s *solution, species int) bool {
+	return slices.Contains(s.condition, r.model.Species[species].Name)
+}

@@ -17,11 +17,15 @@ func (r *run) escapes(s *solution) []doubt {
 		if !r.continuous(s, species) {
 			continue
 		}
-		samples := thinned(r.samplesOf(s))
+		samples := r.readable(s, thinned(s.samples))
 		rates, splits := make([]float64, len(samples)), make([]float64, len(samples))
+		// Where modes steer a species they carry its wells, and the orders show what they miss.
+		steered := slices.ContainsFunc(r.neighbours(species), func(other int) bool { return r.discrete(s, other) })
 		for i, at := range samples {
 			below, above := r.explore(at, species, -1), r.explore(at, species, 1)
-			rates[i], splits[i] = below.escapeRate+above.escapeRate, max(below.split, above.split, splits[max(i-1, 0)])
+			if rates[i] = below.escapeRate + above.escapeRate; !steered {
+				splits[i] = max(below.split, above.split, splits[max(i-1, 0)])
+			}
 		}
 		if slices.Max(rates)+slices.Max(splits) == 0 {
 			continue

@@ -46,7 +46,6 @@ func (r *run) request(method Method, tracks []*track, maxWork float64) exact.Req
 	request := exact.Request{Times: r.times, Tolerance: r.options.Tolerance, MaxWork: maxWork}
 	stage := "simulating"
 	if method != SSA {
-		// The cost grows only with the logarithm, and a finer cut keeps the mean and the tails.
 		request.Tolerance, stage = max(r.options.Tolerance*r.projectionShare, 1e-9), "solving the master equation"
 	}
 	request.Progress = func(fraction float64) { r.progress(stage, fraction) }
@@ -130,8 +129,13 @@ func tooManyStates(err error) bool {
 	return errors.As(err, &limit)
 }
 
-// conditionOnAll is the search's step to the master equation.
-func (r *run) conditionOnAll(tracks []*track, maxWork float64) error {
+// conditionOnAll is the search's step to the master equation. It cuts the states far more finely
+// than the tolerance asks, which keeps the mean and the tails, unless that is predicted to be dear.
+func (r *run) conditionOnAll(tracks []*track, predicted, maxWork float64) error {
+	if fine := r.projectionShare; predicted > 3e6 && len(r.events) == 0 {
+		r.projectionShare = 0.7
+		defer func() { r.projectionShare = fine }()
+	}
 	if err := r.attemptExact(Conditional, tracks, maxWork); !unsolvable(err) {
 		return err
 	}

@@ -81,7 +81,7 @@ func (l *ladder) outlook(f *family, pending []*track) float64 {
 	next := l.nextWork(f, served) + f.judging
 	step := max(f.growth(f.orders[0], f.orders[min(1, len(f.orders)-1)]), 1.3)
 	// A first order is of no use without a second or a witness to check it.
-	witnessed := f.direct && l.witness() != nil
+	witnessed := f.direct && (l.witness() != nil || l.witnessWork() < next/4)
 	if len(f.solutions) == 0 && !witnessed && next*(1+step) > l.budget-l.spent() || next > l.budget-l.spent() {
 		return math.Inf(1)
 	}
@@ -107,7 +107,7 @@ func (f *family) ordersToGo(tolerance float64) float64 {
 	} else if f.estimates[0] > 0.05 {
 		gain = 0.3 // what is far from the base measure converges slowly
 	}
-	return min(max(math.Log(tolerance/min(f.estimates[n-1], 1))/math.Log(gain), 1), 6)
+	return min(max(math.Log(tolerance/min(f.estimates[n-1], 1))/math.Log(gain), 1), 10)
 }
 
 // advance integrates a family's next order and judges it.
@@ -155,7 +155,7 @@ func (l *ladder) reconsider(f *family, s *solution, estimate float64) {
 	n := len(f.estimates)
 	stalled := n >= 3 && min(f.estimates[n-1], f.estimates[n-2]) > 0.8*slices.Min(f.estimates[:n-2])
 	diverged := n >= 2 && f.estimates[n-1] > greatestEstimate && f.estimates[n-1] > 2*f.estimates[n-2]
-	if stalled || diverged || s.exhausted || s.failure != "" && s.order > 2 || f.continuous == 0 {
+	if stalled || diverged || s.exhausted || s.failure != "" && (s.order > 2 || f.direct) || f.continuous == 0 {
 		f.orders = nil
 	}
 	if !s.shape.Exact {
@@ -235,15 +235,27 @@ func (l *ladder) rungs(f *family, s *solution, neighbours []*solution) []*rung {
 	return rungs
 }
 
+const witnessOrder = 6
+
 // witness returns the first family's last solution that got through and whose fourth moments are
 // clear of its closure, if there is one.
 func (l *ladder) witness() *solution {
 	for _, s := range slices.Backward(l.families[0].solutions) {
-		if s.failure == "" && (s.order >= 6 || s.order >= 4 && s.shape.Exact) {
+		if s.failure == "" && (s.order >= witnessOrder || s.order >= 4 && s.shape.Exact) {
 			return s
 		}
 	}
 	return nil
+}
+
+// witnessWork predicts the work of taking the first family far enough to be a witness.
+func (l *ladder) witnessWork() float64 {
+	first := l.families[0]
+	last := first.solutions[len(first.solutions)-1]
+	if last.failure != "" || last.order >= witnessOrder || !slices.Contains(first.orders, witnessOrder) {
+		return math.Inf(1)
+	}
+	return 2 * last.work * first.growth(last.order, witnessOrder)
 }
 
 // momentCounts says how many of a solution's moments to reconstruct from. The top moments carry
@@ -263,6 +275,8 @@ func (l *ladder) momentCounts(f *family, s *solution, exact bool, gap int) []int
 		return []int{s.order}
 	case exact:
 		return []int{min(s.order, mostUseful), min(s.order, mostUseful) - 2}
+	case s.order < 10 && l.options.Order == 0 && (len(f.estimates) == 0 || f.estimates[len(f.estimates)-1] <= greatestEstimate):
+		return []int{s.order, max(s.order-gap, 4)}
 	case s.order < 10:
 		return []int{max(s.order-gap, 4)}
 	}

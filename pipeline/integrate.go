@@ -78,17 +78,15 @@ type integration struct {
 	system    *closure.System
 	allowance allowance
 	stage     string
-	relTol    float64
 	stiff     bool
 	steps     int
 	spacing   int // between samples, in steps
 	watch     *steadyWatch
 }
 
-// accuracy is the total variation that integration and fitting must stay well under. A caller who
-// fixes the order or the modes is studying the method, and should not see the solver's error.
+// accuracy is the total variation that integration and fitting must stay well under.
 func (r *run) accuracy() float64 {
-	if r.options.Order > 0 || len(r.options.Condition) > 0 {
+	if r.options.studiesMethod() {
 		return min(r.options.Tolerance, 1e-5)
 	}
 	return min(r.options.Tolerance, 1e-2)
@@ -106,8 +104,6 @@ func (r *run) integrate(p plan, allowed allowance) (*solution, error) {
 	}
 	s := &solution{plan: p, work: 2e4 + 100*system.Shape().Cost}
 	in := &integration{run: r, solution: s, system: system, allowance: allowed, stage: "integrating " + p.String(), spacing: 1}
-	// High moments reach the answer through differences of large numbers.
-	in.relTol = max(r.accuracy()*1e-3*math.Pow(0.5, float64(max(p.order-4, 0))), 1e-10)
 	err = in.crossAll()
 	if in.watch != nil {
 		err = in.finishSteady(err)
@@ -117,8 +113,19 @@ func (r *run) integrate(p plan, allowed allowance) (*solution, error) {
 			return nil, err
 		}
 	}
+	if DEBUG { println(p.String(), "evals", s.evaluations, "steps", in.steps, "stiff", in.stiff, "cost", int(s.shape.Cost), "work", int(s.work)) }
 	r.record(Attempt{p.method(), p.order, p.scheme.String(), p.condition, p.species, s.shape.Equations, s.work, s.failure})
 	return s, nil
+}
+
+// relTol is tight where that costs next to nothing, so that means have many digits. High moments
+// need it tighter, since they reach the answer through differences of large numbers.
+func (in *integration) relTol(cost float64) float64 {
+	share := 1e-3
+	if cost > 600 && !in.options.SteadyState && !in.options.studiesMethod() {
+		share = 0.2
+	}
+	return max(in.accuracy()*share*math.Pow(0.5, float64(max(in.order-4, 0))), 1e-10)
 }
 
 // explain words an error that ends one integration but not the run, and otherwise returns "".
@@ -251,12 +258,13 @@ func (in *integration) newWalker(time float64, state []float64, firstStep float6
 	if in.stiff {
 		firstStep = 0 // a multistep method starts again at first order
 	}
+	relTol := in.relTol(shape.Cost)
 	stepper, err := ode.NewStepper(ode.Problem{
 		Derivative: system.Derivative, Jacobian: system.Jacobian, ApproximateJacobian: shape.Equations > shape.Modes,
 		Scale: system.Scale, DerivativeFlops: 2 * shape.Cost,
-	}, time, state, ode.Settings{RelTol: in.relTol, FirstStep: firstStep, StartStiff: in.stiff})
+	}, time, state, ode.Settings{RelTol: relTol, FirstStep: firstStep, StartStiff: in.stiff, Stabilised: shape.Modes > 40 && relTol >= 1e-5})
 	in.solution.work += 20 * shape.Cost
-	return &walker{Stepper: stepper, in: in, cost: shape.Cost + 4*float64(len(state)), scratch: make([]float64, len(state))}, err
+	return &walker{Stepper: stepper, in: in, cost: shape.Cost + 2*float64(len(state)), scratch: make([]float64, len(state))}, err
 }
 
 func (w *walker) step(limit float64) error {

@@ -72,7 +72,7 @@ func (r *run) judge(t *track, time int, step *rung) verdict {
 	}
 	// Integration and fitting have errors of their own.
 	if len(v.distribution.P) > 1 {
-		v.estimate += r.accuracy()*1e-2 + r.options.Edge*float64(len(v.distribution.P))/10
+		v.estimate += r.accuracy()*2e-2 + r.options.Edge*float64(len(v.distribution.P))/10
 	}
 	t.cells[time].sampled.refute(&v)
 	return v

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/maxkin-dev/maxkin/closure"
+	"github.com/maxkin-dev/maxkin/internal/stoich"
 	"github.com/maxkin-dev/maxkin/internal/vec"
 	"github.com/maxkin-dev/maxkin/maxent"
 )
@@ -43,10 +44,30 @@ func heaviestFirst[C closure.Component | closure.JointComponent](components []C,
 
 func weightOf(c closure.Component) float64 { return c.Weight }
 
+const modesAtFault = "some states of the conditioned species were cut off or had negative probability"
+
+// tally is mix for a count that each mode fixes.
+func tally(components []closure.Component, lost float64) *mixture {
+	m := &mixture{unmet: lost, cause: modesAtFault, work: 60 * float64(len(components))}
+	parts, weights, certain := make([]maxent.Distribution, 0, len(components)), make([]float64, 0, len(components)), []float64{1}
+	for _, c := range components {
+		if m.unmet += max(-c.Weight, 0); c.Weight > 0 {
+			parts, weights = append(parts, maxent.Distribution{First: c.Lattice.Min, Step: c.Lattice.Step, P: certain}), append(weights, c.Weight)
+		}
+	}
+	if m.Distribution = blend(parts, weights); m.P == nil {
+		m.unmet = math.Inf(1)
+	}
+	return m
+}
+
 // mix reconstructs each mode from up to so many moments.
 func (r *run) mix(source *closure.Moments, name string, moments int, base maxent.Base) *mixture {
+	if source.Discrete(name) {
+		return tally(source.Components(name), source.Lost)
+	}
 	components, dropped := heaviestFirst(source.Components(name), weightOf, r.accuracy()*1e-4)
-	m := &mixture{unmet: dropped + source.Lost, cause: "some states of the conditioned species were cut off or had negative probability"}
+	m := &mixture{unmet: dropped + source.Lost, cause: modesAtFault}
 	parts, weights := make([]maxent.Distribution, 0, len(components)), make([]float64, 0, len(components))
 	left, worst := 1.0, m.unmet
 	for _, c := range components {
@@ -86,7 +107,7 @@ func blend(parts []maxent.Distribution, weights []float64) maxent.Distribution {
 	first, last, step, total := parts[0].First, parts[0].First, int64(0), 0.0
 	for i, d := range parts {
 		first, last = min(first, d.First), max(last, d.First+int64(len(d.P)-1)*d.Step)
-		step, total = gcd(gcd(step, d.Step), d.First-parts[0].First), total+weights[i]
+		step, total = stoich.GCD(stoich.GCD(step, d.Step), d.First-parts[0].First), total+weights[i]
 	}
 	if (last-first)/step > widestMixture {
 		return maxent.Distribution{}
@@ -103,11 +124,4 @@ func blend(parts []maxent.Distribution, weights []float64) maxent.Distribution {
 		}
 	}
 	return maxent.Distribution{First: first, Step: step, P: sum}
-}
-
-func gcd(a, b int64) int64 {
-	for b != 0 {
-		a, b = b, a%b
-	}
-	return max(a, -a)
 }

@@ -121,6 +121,10 @@ func setDefault[T int | float64](value *T, fallback T) {
 // conditionIsFixed reports whether the caller has said what to condition on.
 func (o Options) conditionIsFixed() bool { return o.Unconditioned || len(o.Condition) > 0 }
 
+// studiesMethod reports whether the caller has fixed the order or the modes, and so should see
+// their error and not that of the numerics.
+func (o Options) studiesMethod() bool { return o.Order > 0 || len(o.Condition) > 0 }
+
 // wantsClosure reports whether the caller has fixed something that conditioning on every species
 // would make moot.
 func (o Options) wantsClosure() bool {

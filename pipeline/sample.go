@@ -20,9 +20,9 @@ type sample struct {
 	covariance [][]float64
 }
 
-// samplesOf returns a solution's samples, ready to be read.
-func (r *run) samplesOf(s *solution) []*sample {
-	for _, at := range s.samples {
+// readable fills in samples of a solution, and returns them.
+func (r *run) readable(s *solution, samples []*sample) []*sample {
+	for _, at := range samples {
 		if at.means != nil {
 			continue
 		}
@@ -35,10 +35,12 @@ func (r *run) samplesOf(s *solution) []*sample {
 			}
 		}
 		at.covariance = at.moments.Covariances(names)
-		r.work += float64(len(names)*(len(names)+10)*s.shape.Modes) * 5
+		r.work += float64(len(names)*(len(names)+10)*s.shape.Modes) * 3
 	}
-	return s.samples
+	return samples
 }
+
+func (r *run) samplesOf(s *solution) []*sample { return r.readable(s, s.samples) }
 
 // cov returns a covariance. At order 1 it assumes independent Poisson counts.
 func (s *sample) cov(a, b int) float64 {

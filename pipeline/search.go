@@ -153,7 +153,7 @@ func (l *ladder) begin() error {
 	}
 	first := l.newFamily(condition, l.tracks)
 	if !l.options.conditionIsFixed() && (first.continuous == 0 || !l.options.wantsClosure() && l.fewStates(l.tracks)) {
-		if err := l.conditionOnAll(l.tracks, l.budget); err != nil || len(l.pending(l.tracks)) == 0 {
+		if err := l.conditionOnAll(l.tracks, 0, l.budget); err != nil || len(l.pending(l.tracks)) == 0 {
 			return err
 		}
 	}
@@ -178,14 +178,22 @@ func (l *ladder) turn(pending []*track) (bool, error) {
 	if len(l.families) == 0 {
 		return false, nil
 	}
+	if err := l.shorten(pending); err != nil {
+		return false, err
+	}
+	if pending = l.pending(pending); len(pending) == 0 {
+		return true, nil
+	}
 	// Most networks need only the next order, and surveying for other ways costs as much.
 	best, outlook := l.families[0], l.outlook(l.families[0], pending)
 	if outlook > 1e6 && !l.options.conditionIsFixed() {
 		if err := l.proposeFamilies(pending); err != nil {
 			return false, err
 		}
+		// What is one order from its goal is a safer bet than any forecast for a family not yet tried.
+		nearlyThere := !math.IsInf(outlook, 1) && len(best.estimates) > 0 && best.ordersToGo(l.options.Tolerance) <= 1
 		for _, f := range l.families[1:] {
-			if other := l.outlook(f, pending); other < outlook {
+			if other := l.outlook(f, pending); other < outlook && (!nearlyThere || other < outlook/10) {
 				best, outlook = f, other
 			}
 		}
@@ -194,24 +202,32 @@ func (l *ladder) turn(pending []*track) (bool, error) {
 				println("whole", whole/1e6, outlook/1e6)
 			}
 			l.wholeFloor = min(max(4*whole, l.spent()), l.budget)
-			defer func(w float64) { if DEBUG { println("CAL whole", whole, l.work-w, l.attempts[len(l.attempts)-1].Failure != "", l.whole.species, l.whole.states, l.whole.visits, l.whole.reactions, l.attempts[len(l.attempts)-1].Size) } }(l.work)
-			return true, l.conditionOnAll(pending, l.wholeFloor)
+			return true, l.conditionOnAll(l.within(pending), whole, l.wholeFloor)
 		}
 	}
 	if math.IsInf(outlook, 1) {
 		return false, nil
 	}
 	predicted := l.nextWork(best, best.served(pending))
+	if first := l.families[0]; best.direct && len(best.solutions) == 0 && l.witness() == nil && l.witnessWork() < predicted/4 {
+		best, predicted = first, l.nextWork(first, first.served(pending))
+	}
 	if DEBUG {
 		println("predict", best.orders[0], len(best.condition), predicted/1e6, outlook/1e6)
 	}
-	defer func(n int) { if DEBUG && len(best.solutions) > n { println("CAL", map[bool]string{true:"first",false:"next"}[n==0]+map[bool]string{true:"direct",false:""}[best.direct], predicted, best.solutions[n].work, best.solutions[n].failure != "", best.judging) } }(len(best.solutions))
 	err := l.advance(best, allowance{work: min(max(8*predicted, l.spent(), 1e7), l.budget)})
 	var limit *closure.LimitError
 	if errors.As(err, &limit) {
 		best.orders, err = nil, nil
 	}
 	return true, err
+}
+
+// within returns the tracks that need no more species than some of them do, and so come free with
+// their master equation.
+func (l *ladder) within(some []*track) []*track {
+	needed := countTrue(upstreamOf(some))
+	return slices.DeleteFunc(slices.Clone(l.tracks), func(t *track) bool { return countTrue(upstreamOf(append(slices.Clip(some), t))) > needed })
 }
 
 // lastResort checks an order that has no other to compare with against the linear noise

@@ -43,7 +43,7 @@ func (in *integration) newSteadyWatch(stretch closure.Stretch) *steadyWatch {
 		slowest = 1
 	}
 	return &steadyWatch{
-		names: in.species, tolerance: max(10*in.relTol, 1e-8), start: stretch.Start, next: 0.1 / slowest, horizon: 1e11 / slowest,
+		names: in.species, tolerance: max(10*in.relTol(0), 1e-8), start: stretch.Start, next: 0.1 / slowest, horizon: 1e11 / slowest,
 		previous: map[string][]float64{}, calm: map[string]int{}, growing: map[string]int{},
 	}
 }

@@ -2,6 +2,8 @@ package pipeline
 
 import (
 	"cmp"
+	"fmt"
+	"os"
 	"math"
 	"slices"
 
@@ -50,7 +52,7 @@ type verdict struct {
 type triedRung struct {
 	*rung
 	estimate  float64 // at the time that was then the hardest
-	completed bool
+	completed, shortened bool
 }
 
 func (r *run) newTrack(readout int) *track {
@@ -199,6 +201,7 @@ func (r *run) try(step *rung, tracks []*track) (float64, error) {
 				if tr.judged++; estimates[0] > r.options.Tolerance {
 					tr.missed++
 				}
+				if DEBUG { c := tr.cells[i].best; fmt.Fprintf(os.Stderr, "    %v m=%d %s t=%g est %.2g (%v %.50s) work %.1f\n", step.answer.plan, step.moments, tr.name, r.times[i], estimates[0], c.base, c.cause, r.work/1e6) }
 				if estimates[0] > tried.estimate {
 					tried.estimate, tr.hardest, worst = estimates[0], i, max(worst, estimates[0])
 				}
@@ -209,6 +212,33 @@ func (r *run) try(step *rung, tracks []*track) (float64, error) {
 		})
 	}
 	return worst, nil
+}
+
+// shorten judges the latest times that each track misses by its latest rung, back to the first that
+// fails. Early times are often the hard ones, and the next solve need go no further than they do.
+func (r *run) shorten(tracks []*track) error {
+	for _, t := range tracks {
+		if len(t.rungs) == 0 {
+			continue
+		}
+		tried := &t.rungs[len(t.rungs)-1]
+		if tried.completed || tried.shortened || tried.estimate > greatestEstimate {
+			continue
+		}
+		tried.shortened = true
+		for wave, missed := 1, r.missed(t); len(missed) > 0 && missed[len(missed)-1] < tried.answer.times; wave *= 2 {
+			var jobs []job
+			for ; len(jobs) < wave && len(missed) > 0; missed = missed[:len(missed)-1] {
+				jobs = append(jobs, job{t, missed[len(missed)-1], tried.rung})
+			}
+			if estimates, err := r.judgeAll(jobs, false); err != nil {
+				return err
+			} else if slices.Max(estimates) > r.options.Tolerance {
+				break
+			}
+		}
+	}
+	return nil
 }
 
 // mostRungsRevisited bounds the reconstructions spent on a marginal that no rung got right.

@@ -14,8 +14,6 @@ import (
 	"github.com/spf13/pflag"
 )
 
-func init() { registered = append(registered, convertCommand()) }
-
 func convertCommand() command {
 	return command{
 		name: "convert", operands: "IN OUT", least: 2, most: 2,

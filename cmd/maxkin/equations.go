@@ -11,8 +11,6 @@ import (
 	"github.com/spf13/pflag"
 )
 
-func init() { registered = append(registered, equationsCommand()) }
-
 func equationsCommand() command {
 	return command{
 		name: "equations", operands: "MODEL", least: 1, most: 1,

@@ -20,6 +20,7 @@ import (
 	"syscall"
 
 	"github.com/maxkin-dev/maxkin/internal/fault"
+	"github.com/maxkin-dev/maxkin/internal/heap"
 	"github.com/maxkin-dev/maxkin/internal/terminal"
 	"github.com/maxkin-dev/maxkin/internal/text"
 	"github.com/spf13/pflag"
@@ -53,14 +54,15 @@ type command struct {
 	declare         func(flags *pflag.FlagSet) func(*invocation) error
 }
 
-// registered holds the commands that their own files add.
-var registered []command
-
 func commands() []command {
-	return append([]command{runCommand(), checkCommand(), verifyCommand(), modelsCommand()}, registered...)
+	return []command{
+		runCommand(), checkCommand(), equationsCommand(), verifyCommand(), reconstructCommand(),
+		sweepCommand(), mergeCommand(), convertCommand(), modelsCommand(),
+	}
 }
 
 func main() {
+	heap.Prepare()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // so that a second interrupt kills at once
 	os.Exit(execute(ctx, os.Args[1:], os.Stdout, os.Stderr))

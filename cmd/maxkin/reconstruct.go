@@ -16,8 +16,6 @@ import (
 	"github.com/spf13/pflag"
 )
 
-func init() { registered = append(registered, reconstructCommand()) }
-
 func reconstructCommand() command {
 	return command{
 		name: "reconstruct", operands: "FILE", least: 1, most: 1,

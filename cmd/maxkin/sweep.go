@@ -17,8 +17,6 @@ import (
 	"github.com/spf13/pflag"
 )
 
-func init() { registered = append(registered, sweepCommand(), mergeCommand()) }
-
 const maxJobs = 4096
 
 func sweepCommand() command {

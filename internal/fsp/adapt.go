@@ -131,10 +131,10 @@ func (g *graph) survivors(v []float64, c cutoff) (share, maxExit float64) {
 // rebuild makes a new graph of the states that a cutoff keeps, after the edits. It returns their
 // masses, and the mass that it dropped. The states are still to be opened.
 func (g *graph) rebuild(v []float64, c cutoff, edits []kinetics.Edit) (moved []float64, dropped float64) {
-	var kept []int32
+	kept := make([]int, 0, g.size())
 	for node := range g.roles {
 		if g.keeps(v, node, c) {
-			kept = append(kept, int32(node))
+			kept = append(kept, node)
 		} else {
 			dropped += v[node]
 		}
@@ -142,8 +142,9 @@ func (g *graph) rebuild(v []float64, c cutoff, edits []kinetics.Edit) (moved []f
 	old := g.clear()
 	g.nodes.Reserve(len(kept) + len(kept)/2)
 	moved = make([]float64, 0, 2*len(kept)+lanes)
-	for _, node := range kept {
-		copy(g.key, old.At(int(node)))
+	g.sorted = len(kept)
+	for _, node := range old.Sorted(kept) {
+		copy(g.key, old.At(node))
 		exact.Apply(edits, g.key)
 		to := g.node(g.key)
 		moved = g.fit(moved)

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/maxkin-dev/maxkin/internal/states"
 	"github.com/maxkin-dev/maxkin/internal/vec"
 )
 
@@ -49,7 +50,7 @@ func (b *band) plan(g *graph) {
 		farthest = max(farthest, int(reach[k]), k)
 		width := float64(farthest - k)
 		b.start = append(b.start, b.start[k]+farthest-k)
-		b.factorWork += 20 + 5*float64(g.slots) + 12*width + 0.22*width*width
+		b.factorWork += 20 + 5*float64(g.slots) + 16*width + 0.25*width*width
 		b.solveWork += 6 + 1.5*min(width, shortRow) + 0.6*width
 	}
 	if b.start[len(reach)] > maxBandEntries {
@@ -83,33 +84,12 @@ func (b *band) sortNodes(g *graph) {
 	slices.SortStableFunc(axes, func(a, b axis) int { return cmp.Compare((a.high-a.low)/a.jump, (b.high-b.low)/b.jump) })
 	for _, a := range axes {
 		if a.high > a.low {
-			b.sortBy(func(node int32) int64 { return g.nodes.At(int(node))[a.index] - a.low }, a.high-a.low)
+			b.order, b.rank = states.SortByLevel(b.order, b.rank, func(node int32) int64 { return g.nodes.At(int(node))[a.index] - a.low }, a.high-a.low)
 		}
 	}
 	for k, node := range b.order {
 		b.rank[node] = int32(k)
 	}
-}
-
-// sortBy sorts the order stably by a level from 0 to top. It uses rank as scratch.
-func (b *band) sortBy(level func(node int32) int64, top int64) {
-	if top > 8*int64(len(b.order)) {
-		slices.SortStableFunc(b.order, func(x, y int32) int { return cmp.Compare(level(x), level(y)) })
-		return
-	}
-	next := make([]int32, top+2)
-	for _, node := range b.order {
-		next[level(node)+1]++
-	}
-	for i := range top {
-		next[i+1] += next[i]
-	}
-	for _, node := range b.order {
-		place := &next[level(node)]
-		b.rank[*place] = node
-		*place++
-	}
-	b.order, b.rank = b.rank, b.order
 }
 
 // factor eliminates the nodes of a planned graph.

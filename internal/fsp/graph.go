@@ -11,8 +11,8 @@ import (
 // The counted cost of making an edge, and of an edge and a node in one product with the generator.
 const (
 	linkWork  = 35
-	edgeWork  = 0.45
-	nodeWork  = 0.4
+	edgeWork  = 0.27
+	nodeWork  = 0.3
 	relayWork = 4
 )
 
@@ -45,6 +45,7 @@ type graph struct {
 
 	nodes    *states.Set
 	roles    []role
+	sorted   int     // how many of the first nodes are in order, which makes products faster
 	frontier []int32 // the sinks, and nodes that were sinks until lately
 	relays   []relayNode
 	unsorted bool
@@ -253,7 +254,7 @@ func (g *graph) sinks() []int32 {
 // sunk returns the mass in the sinks. An integrator may leave some of it below zero, which counts as 0.
 func (g *graph) sunk(v []float64) (mass float64) {
 	for _, node := range g.frontier {
-		if v[node] > 0 && g.roles[node] == sink {
+		if g.roles[node] == sink && v[node] > 0 {
 			mass += v[node]
 		}
 	}

@@ -82,6 +82,10 @@ func (s *solver) planBand() {
 // prefersImplicit compares the two methods over the next implicit step.
 func (s *solver) prefersImplicit() bool {
 	explicit := s.maxExit * min(s.step, s.end-s.time) * s.applyWork()
+	// The first implicit step on a wide graph nearly doubles it, and takes much memory.
+	if s.terms == nil {
+		explicit /= 1 + min(float64(s.size())/1000, 3)
+	}
 	return explicit > 12*float64(seriesDegree*s.size()) && explicit > s.implicitWork()
 }
 

@@ -29,8 +29,16 @@ func (m *inflows) addNode() {
 	if len(m.degree) == len(m.exit) {
 		m.exit = extended(m.exit, len(m.exit)+lanes)
 		m.from, m.rate = extended(m.from, len(m.exit)*m.slots), extended(m.rate, len(m.exit)*m.slots)
+		pointAtFirstBlock(m.from[(len(m.exit)-lanes)*m.slots:])
 	}
 	m.degree = append(m.degree, 0)
+}
+
+// pointAtFirstBlock gives unused slots sources that are neighbours, which load fastest.
+func pointAtFirstBlock(from []int32) {
+	for i := range from {
+		from[i] = int32(i % lanes)
+	}
 }
 
 // extended pads s with zeros. It doubles the storage, where append would copy far more often.
@@ -65,6 +73,7 @@ func (m *inflows) mergeEdge(from, to int, rate float64) {
 
 func (m *inflows) widen(slots int) {
 	from, rate := extended[int32](nil, len(m.exit)*slots), extended[float64](nil, len(m.exit)*slots)
+	pointAtFirstBlock(from)
 	for row := 0; row < len(m.exit); row += lanes {
 		copy(from[row*slots:], m.from[row*m.slots:][:lanes*m.slots])
 		copy(rate[row*slots:], m.rate[row*m.slots:][:lanes*m.slots])

@@ -2,6 +2,20 @@
 
 #include "textflag.h"
 
+// GATHER loads x at four indices. Single loads beat the gather instruction on most processors.
+#define GATHER(offset, low, whole) \
+	MOVQ        offset(R11), BX          \
+	MOVQ        (offset+8)(R11), R12     \
+	MOVL        BX, R13                  \
+	SHRQ        $32, BX                  \
+	VMOVSD      (SI)(R13*8), low         \
+	VMOVHPD     (SI)(BX*8), low, low     \
+	MOVL        R12, R13                 \
+	SHRQ        $32, R12                 \
+	VMOVSD      (SI)(R13*8), X2          \
+	VMOVHPD     (SI)(R12*8), X2, X2      \
+	VINSERTF128 $1, X2, whole, whole
+
 // func multiplyAVX2(dst, x, exit, rate []float64, from []int32, slots int, keep, scale, flush float64)
 TEXT ·multiplyAVX2(SB), NOSPLIT, $0-152
 	MOVQ dst_base+0(FP), DI
@@ -14,6 +28,9 @@ TEXT ·multiplyAVX2(SB), NOSPLIT, $0-152
 	VBROADCASTSD keep+128(FP), Y12
 	VBROADCASTSD scale+136(FP), Y13
 	VBROADCASTSD flush+144(FP), Y14
+	MOVQ $0x0706050403020100, AX
+	VMOVQ AX, X11
+	VPMOVZXBD X11, Y11
 	XORQ AX, AX
 	JMP  test
 
@@ -23,14 +40,22 @@ block:
 	MOVQ   DX, CX
 
 slot:
-	VMOVDQU     (R11), X2
-	VMOVDQU     16(R11), X3
-	VPCMPEQD    Y4, Y4, Y4
-	VPCMPEQD    Y5, Y5, Y5
-	VXORPD      Y6, Y6, Y6
-	VXORPD      Y7, Y7, Y7
-	VGATHERDPD  Y4, (SI)(X2*8), Y6
-	VGATHERDPD  Y5, (SI)(X3*8), Y7
+	// Among states in order, the eight sources are often neighbours.
+	VPBROADCASTD (R11), Y2
+	VPADDD       Y11, Y2, Y2
+	VPXOR        (R11), Y2, Y2
+	VPTEST       Y2, Y2
+	JNZ          scattered
+	MOVL         (R11), BX
+	VMOVUPD      (SI)(BX*8), Y6
+	VMOVUPD      32(SI)(BX*8), Y7
+	JMP          loaded
+
+scattered:
+	GATHER(0, X6, Y6)
+	GATHER(16, X7, Y7)
+
+loaded:
 	VFMADD231PD (R10), Y6, Y0
 	VFMADD231PD 32(R10), Y7, Y1
 	ADDQ        $32, R11

@@ -184,8 +184,11 @@ func (s *solver) prune(allowed, span, worthwhile float64) (err error) {
 	s.result.States = max(s.result.States, s.size())
 	c := s.cutoff(allowed, span)
 	share, maxExit := s.survivors(s.mass, c)
-	if worthwhile > 0.5 { // uniformization gains from slower states too
+	if worthwhile > 0.5 { // uniformization gains from slower states too, and from states in order
 		share *= maxExit / s.maxExit
+		if s.size() > 500 && s.maxExit*min(s.end-s.time, 4*span) > 1000 {
+			share *= 0.5 + 0.5*float64(s.sorted)/float64(s.size()-len(s.frontier))
+		}
 	}
 	if share > worthwhile || s.time >= s.end {
 		return nil

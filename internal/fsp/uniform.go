@@ -67,7 +67,7 @@ func (s *solver) uniformize() error {
 
 func (w *sweep) run() (jumps int, err error) {
 	// A jump may be all that a short sweep needs, so the loss is spread over at least one.
-	lossPerJump := 0.7 * w.allowance(w.limit-w.origin) / max(w.rate*(w.limit-w.origin), 1)
+	lossPerJump := 0.6 * w.allowance(w.limit-w.origin) / max(w.rate*(w.limit-w.origin), 1)
 	power, next := append(w.spare[:0], w.mass...), w.buffer()
 	defer func() { w.spare, w.buffers = power, append(w.buffers, next) }()
 	for polled := w.work; ; jumps++ {
@@ -110,8 +110,9 @@ func (w *sweep) collect(jumps int64, power []float64) (done bool, err error) {
 			return true, nil
 		}
 		if w.rate*(w.time-w.judged) >= 24 {
-			if w.judged = w.time; w.isStale(float64(jumps)) {
-				return true, nil
+			w.judged = w.time
+			if coasted, err := w.coast(); coasted || w.isStale(float64(jumps)) {
+				return true, err
 			}
 		}
 	}
@@ -120,7 +121,7 @@ func (w *sweep) collect(jumps int64, power []float64) (done bool, err error) {
 
 func (w *sweep) addTarget() {
 	jumps := w.rate * (w.planned - w.origin)
-	time := min(w.planned+(6+6*math.Sqrt(jumps))/w.rate, w.limit)
+	time := min(w.planned+(6+6*math.Sqrt(jumps)+jumps/8)/w.rate, w.limit)
 	if time == w.planned {
 		time = w.limit
 	}

@@ -4,6 +4,12 @@
 // and adds in the portable code's order and fuses nothing, so both give the same bits.
 package lanes
 
+import (
+	"slices"
+
+	"github.com/maxkin-dev/maxkin/internal/vec"
+)
+
 // Register numbers a value in a register file.
 type Register int32
 
@@ -40,6 +46,9 @@ func (t Term) Vanishes() bool { return t.Weight == 0 || t.A == Zero || t.B == Ze
 // Assign appends an instruction that sets target to the sum of the terms.
 func (p *Program) Assign(target Register, terms []Term) {
 	start := len(p.Terms)
+	if cap(p.Terms) <= start+len(terms) {
+		p.Terms = slices.Grow(p.Terms, start+len(terms)+1) // append would copy a long program far more often
+	}
 	p.highest = max(p.highest, target)
 	for _, t := range terms {
 		if !t.Vanishes() {
@@ -111,31 +120,9 @@ func (f File) Fill(r Register, value float64) {
 	}
 }
 
-// Load fills the first count lanes of n registers in a row, from runs that lie a pitch apart.
-func (f File) Load(first Register, n int, runs []float64, pitch, count int) {
-	copyRuns(f.Lanes(first, n), f.Width, runs, pitch, n, count)
-}
-
-// Store is the reverse of Load.
-func (f File) Store(runs []float64, pitch int, first Register, n, count int) {
-	copyRuns(runs, pitch, f.Lanes(first, n), f.Width, n, count)
-}
-
-func copyRuns(dst []float64, dstPitch int, src []float64, srcPitch, runs, length int) {
-	switch {
-	case length == dstPitch && length == srcPitch:
-		copy(dst, src[:runs*length])
-	case length == 16:
-		for i := range runs {
-			copy(dst[i*dstPitch:][:16], src[i*srcPitch:][:16])
-		}
-	default:
-		for l := range length {
-			for i := range runs {
-				dst[i*dstPitch+l] = src[i*srcPitch+l]
-			}
-		}
-	}
+// From returns the registers from first on as runs, each starting at a lane.
+func (f File) From(first Register, lane int) vec.Runs {
+	return vec.Runs{Values: f.Values[int(first)*f.Width+lane:], Pitch: f.Width}
 }
 
 // Lane is one lane of a file.

@@ -46,7 +46,7 @@ func (s *Set) Add(state []int64) int {
 	s.size++
 	s.slots[slot] = int32(s.size)
 	if 2*s.size > len(s.slots) {
-		s.Reserve(max(s.size, min(len(s.slots), 1<<14))) // a small set grows faster
+		s.Reserve(max(s.size, min(len(s.slots), 1<<9))) // a small set grows faster
 	}
 	return s.size - 1
 }

@@ -1,4 +1,4 @@
-// Package vec holds the few vector kernels that maximum-entropy fits spend their time in.
+// Package vec holds the few vector kernels that fits and integrations spend their time in.
 //
 // Each has an AVX2 form and a portable one. The first slice sets the length, and the others must be at least as long.
 package vec
@@ -65,6 +65,21 @@ func Exp(dst, x []float64) float64 {
 		return expAVX2(dst, x)
 	}
 	return expGo(dst, x)
+}
+
+// InverseHypot sets dst[i] = 1/√(x[i]² + y²).
+func InverseHypot(dst, x []float64, y float64) {
+	if x = x[:len(dst)]; useAVX2 && len(dst) > 0 && len(dst)%4 == 0 {
+		inverseHypotAVX2(dst, x, y)
+		return
+	}
+	inverseHypotGo(dst, x, y)
+}
+
+func inverseHypotGo(dst, x []float64, y float64) {
+	for i, v := range x {
+		dst[i] = 1 / math.Sqrt(v*v+y*y)
+	}
 }
 
 func dotGo(x, y []float64) (sum float64) {

@@ -23,3 +23,12 @@ func recurAVX2(dst, x, cur, prev []float64, a, b, c float64)
 
 //go:noescape
 func expAVX2(dst, x []float64) float64
+
+//go:noescape
+func inverseHypotAVX2(dst, x []float64, y float64)
+
+//go:noescape
+func copyRunsAVX2(dst *float64, dstPitch int, src *float64, srcPitch, runs, length int)
+
+//go:noescape
+func addRunsAVX2(dst *float64, dstPitch int, src *float64, srcPitch, runs, length int, a float64)

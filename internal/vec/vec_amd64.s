@@ -291,3 +291,27 @@ rest:
 	VZEROUPPER
 	MOVSD      X0, ret+48(FP)
 	RET
+
+// func inverseHypotAVX2(dst, x []float64, y float64)
+TEXT ·inverseHypotAVX2(SB), NOSPLIT, $0-56
+	MOVQ         dst_base+0(FP), DI
+	MOVQ         dst_len+8(FP), CX
+	MOVQ         x_base+24(FP), SI
+	VBROADCASTSD y+48(FP), Y0
+	VMULPD       Y0, Y0, Y0
+	MOVQ         $0x3ff0000000000000, AX
+	VMOVQ        AX, X2
+	VBROADCASTSD X2, Y2
+	XORQ         AX, AX
+
+four:
+	VMOVUPD     (SI)(AX*8), Y1
+	VFMADD213PD Y0, Y1, Y1
+	VSQRTPD     Y1, Y1
+	VDIVPD      Y1, Y2, Y1
+	VMOVUPD     Y1, (DI)(AX*8)
+	ADDQ        $4, AX
+	CMPQ        AX, CX
+	JLT         four
+	VZEROUPPER
+	RET

@@ -1,8 +1,8 @@
 package pipeline
 
 import (
-"os"
-"strconv"
+	"os"
+	"strconv"
 )
 
 var DEBUG = os.Getenv("MKDEBUG") != ""

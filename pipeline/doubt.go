@@ -9,10 +9,11 @@ import (
 // doubts are the errors that comparing orders cannot see, because all orders share them. Each is
 // judged from a solution's means and covariances, and added to the estimate.
 type doubts struct {
-	raised   bool
-	all      []doubt
-	byTrack  map[*track][]doubt
-	parities map[*track][]parity
+	raised    bool
+	all       []doubt
+	byTrack   map[*track][]doubt
+	parities  map[*track][]parity
+	histories map[*track]*history
 }
 
 // doubt is an error that starts in one species and reaches whatever lies downstream.
@@ -27,7 +28,7 @@ type doubt struct {
 func (r *run) raiseDoubts(s *solution, t *track) {
 	d := &s.doubts
 	if !d.raised {
-		*d = doubts{raised: true, byTrack: map[*track][]doubt{}, parities: map[*track][]parity{}}
+		*d = doubts{raised: true, byTrack: map[*track][]doubt{}, parities: map[*track][]parity{}, histories: map[*track]*history{}}
 		d.all = slices.DeleteFunc(slices.Concat(r.mismatches(s), r.escapes(s)), func(found doubt) bool {
 			return slices.Max(found.sizes) < r.accuracy()*1e-3
 		})
@@ -38,7 +39,7 @@ func (r *run) raiseDoubts(s *solution, t *track) {
 	d.byTrack[t] = slices.DeleteFunc(slices.Clone(d.all), func(found doubt) bool {
 		return !slices.ContainsFunc(found.affected, func(reaction int) bool { return slices.Contains(t.reactions, reaction) })
 	})
-	d.parities[t] = r.parities(s, t)
+	d.parities[t], d.histories[t] = r.parities(s, t), r.historyOf(s, t)
 }
 
 // inDoubt reports whether a solution's moments of a track may be far off.

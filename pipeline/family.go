@@ -9,6 +9,7 @@ import (
 	"github.com/maxkin-dev/maxkin/closure"
 	"github.com/maxkin-dev/maxkin/internal/kinetics"
 	"github.com/maxkin-dev/maxkin/internal/series"
+	"github.com/maxkin-dev/maxkin/maxent"
 )
 
 // family is a choice of species to condition on, taken through rising orders.
@@ -175,7 +176,7 @@ func (l *ladder) reconsider(f *family, s *solution, estimate float64) {
 func (l *ladder) neighbourOf(f *family, s *solution) ([]*solution, error) {
 	p := s.plan
 	switch {
-	case s.shape.Exact && p.scheme != closure.LinearNoise && (p.order > 2 || l.monomolecular(f.targets) && p.order == 2):
+	case s.shape.Exact && p.scheme != closure.LinearNoise && (p.order > 2 || p.order == 2 && l.nearItsBase(f)):
 		return nil, nil
 	case p.order > 2:
 		p.order = max(p.order-2, 2)
@@ -222,9 +223,7 @@ func (l *ladder) rungs(f *family, s *solution, neighbours []*solution) []*rung {
 		case f.direct && len(step.neighbours) == 0:
 			step.witness = l.witness()
 		case moments > 2, f.direct:
-		case exact && moments == 2 && len(step.neighbours) == 0 && l.monomolecular(f.targets):
-			// These marginals are sums of Bernoulli and Poisson counts. One whose variance is that
-			// of the binomial or Poisson law with its mean is close to that law.
+		case exact && moments == 2 && len(step.neighbours) == 0 && l.nearItsBase(f):
 			step.neighbours, step.neighbourMoments = []*solution{s}, 1
 		case len(step.neighbours) > 0:
 			step.neighbourMoments = min(moments+2, step.neighbours[0].order)
@@ -233,6 +232,12 @@ func (l *ladder) rungs(f *family, s *solution, neighbours []*solution) []*rung {
 		rungs, f.moments = append(rungs, step), max(f.moments, moments)
 	}
 	return rungs
+}
+
+// nearItsBase reports whether two moments can vouch for a family's marginals. A sum of Bernoulli and
+// Poisson counts is close to the matched base if it has that law's variance.
+func (l *ladder) nearItsBase(f *family) bool {
+	return l.options.Base != maxent.Uniform && l.monomolecular(f.targets)
 }
 
 const witnessOrder = 6

@@ -65,8 +65,13 @@ func (r *run) judge(t *track, time int, step *rung) verdict {
 		// The mean of a count with two values fixes the rest, which a closure can only get wrong.
 		*v.moments = v.distribution.Moments(len(central) + 1)
 	}
+	if v.estimate <= greatestEstimate {
+		if missed := 1.5 * r.rehearse(step.answer.doubts.histories[t], &t.cells[time], r.times[time], v.used, v.base); missed > v.estimate {
+			v.estimate, v.cause = missed, "a few large jumps, or its start, leave peaks that are sharper than moments can show"
+		}
+	}
 	if doubt, cause := r.doubt(step.answer, t, r.times[time], v.distribution); doubt > 0 {
-		if v.estimate += doubt; doubt > best.estimate {
+		if v.estimate += doubt; 2*doubt > v.estimate {
 			v.cause = cause
 		}
 	}
@@ -146,7 +151,7 @@ func (r *run) compare(t *track, time int, step *rung, base maxent.Base) comparis
 			mean, central := source.Central(t.name)
 			moved := corrections(c.answer.Distribution, maxent.Moments{Mean: mean, Central: central[:3]})
 			if apart := math.Abs(mean - c.answer.Mean()); len(moved) > 2 || apart < r.accuracy()/100 {
-				c.estimate, c.cause = 4*floats.Sum(moved)+c.answer.unmet, "two ways to close the equations disagree"
+				c.estimate, c.cause = 10*floats.Sum(moved)+c.answer.unmet, "two ways to close the equations disagree"
 			}
 		}
 	}
@@ -158,7 +163,15 @@ func (r *run) compare(t *track, time int, step *rung, base maxent.Base) comparis
 		if other.P == nil {
 			continue
 		}
-		moved := r.caution(t, time, step, c.answer) * maxent.TotalVariation(c.answer.Distribution, other.Distribution)
+		// Near the matched base the orders converge geometrically, and twice the last step is ample. Far
+		// from it they creep, and two can agree by chance, which the step before gives away.
+		far := r.remoteness(t, time, step, c.answer)
+		moved := (2 + 2*far) * maxent.TotalVariation(c.answer.Distribution, other.Distribution)
+		if far > 0.2 && other.used >= 4 {
+			if earlier := r.mixtureOf(t, time, neighbour, other.used-2, base); earlier.P != nil {
+				moved = max(moved, 0.6*far*maxent.TotalVariation(other.Distribution, earlier.Distribution))
+			}
+		}
 		c.estimate, c.cause = moved+c.answer.unmet, "the answer still changes with the order: the moments do not pin down this shape"
 		if c.answer.unmet > moved {
 			c.cause = c.answer.cause
@@ -168,17 +181,16 @@ func (r *run) compare(t *track, time int, step *rung, base maxent.Base) comparis
 	return c
 }
 
-// caution returns how many times the last step the remaining ones may add up to. Near the matched
-// base measure the orders converge geometrically, and 2 is ample. Far from it they creep.
-func (r *run) caution(t *track, time int, step *rung, answer *mixture) float64 {
+// remoteness says how far an answer lies from the matched fit to two moments, from 0 to 1.
+func (r *run) remoteness(t *track, time int, step *rung, answer *mixture) float64 {
 	if answer.used <= 2 {
-		return 2
+		return 0
 	}
 	plain := r.mixtureOf(t, time, step.answer, 2, maxent.Matched)
 	if plain.P == nil {
-		return 4
+		return 1
 	}
-	return 2 + 2*min(maxent.TotalVariation(answer.Distribution, plain.Distribution)/0.05, 1)
+	return min(maxent.TotalVariation(answer.Distribution, plain.Distribution)/0.05, 1)
 }
 
 func (r *run) mixtureOf(t *track, time int, s *solution, moments int, base maxent.Base) *mixture {

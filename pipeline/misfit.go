@@ -27,17 +27,17 @@ func corrections(d maxent.Distribution, wanted maxent.Moments) []float64 {
 
 // misfit estimates the total variation that goes with the moments that a fit lacks. It can lack
 // some that it claims: where there is no maximiser it meets them by a speck of mass far out, which
-// is then trimmed, and each further order gives the same wrong answer.
+// is then trimmed or too light to matter, and each further order gives the same wrong answer.
 //
-// Only the first pair that is off counts, since the tails that explain it inflate all later ones.
+// Beyond the fourth, only the first pair that is off counts, since the tails that explain it inflate all later ones.
 func misfit(d maxent.Distribution, wanted maxent.Moments) float64 {
 	const noticed = 1e-4
 	if order := len(wanted.Central) + 1; order < 3 || len(d.P) <= order {
 		return 0
 	}
 	total, first := 0.0, 0
-	for k, moved := range corrections(d, wanted) {
-		if first > 0 && k > first+1 {
+	for k, moved := range corrections(withoutSpecks(d), wanted) {
+		if first > 0 && k > max(first+1, 4) {
 			break
 		}
 		// A high moment is mostly a matter of the tails, which hold little mass.
@@ -47,6 +47,23 @@ func misfit(d maxent.Distribution, wanted maxent.Moments) float64 {
 		total += moved
 	}
 	return min(total, 0.5)
+}
+
+// withoutSpecks cuts a distribution at any deep valley that has next to no mass beyond it.
+func withoutSpecks(d maxent.Distribution) maxent.Distribution {
+	const light, deep = 1e-4, 1e-3
+	valley := func(end, inward int) int {
+		lowest, tallest := end, 0.0
+		for i, mass := end, d.P[end]; mass < light; mass += d.P[i] {
+			if tallest = max(tallest, d.P[i]); d.P[i] < deep*tallest && (lowest == end || d.P[i] < d.P[lowest]) {
+				lowest = i
+			}
+			i += inward
+		}
+		return lowest
+	}
+	first, last := valley(0, 1), valley(len(d.P)-1, -1)
+	return maxent.Distribution{First: d.First + int64(first)*d.Step, Step: d.Step, P: d.P[first : last+1]}
 }
 
 // powerSums returns E[((X − centre)/scale)^k] for k up to an order.

@@ -103,6 +103,7 @@ type ladder struct {
 	// What conditioning on every species is predicted to cost, and is known to cost at least.
 	whole      forecast
 	wholeFloor float64
+	triedWhole bool
 }
 
 func (l *ladder) spent() float64 { return l.work - l.workAtFoot }
@@ -138,6 +139,9 @@ func (l *ladder) ascend() error {
 		} else if !moved {
 			break
 		}
+	}
+	if err := l.longShot(); err != nil {
+		return err
 	}
 	if err := l.lastResort(); err != nil {
 		return err
@@ -201,7 +205,7 @@ func (l *ladder) turn(pending []*track) (bool, error) {
 			if DEBUG {
 				println("whole", whole/1e6, outlook/1e6)
 			}
-			l.wholeFloor = min(max(4*whole, l.spent()), l.budget)
+			l.wholeFloor, l.triedWhole = min(max(4*whole, l.spent()), l.budget), true
 			return true, l.conditionOnAll(l.within(pending), whole, l.wholeFloor)
 		}
 	}
@@ -221,6 +225,18 @@ func (l *ladder) turn(pending []*track) (bool, error) {
 		best.orders, err = nil, nil
 	}
 	return true, err
+}
+
+// longShot gives a small network's master equation a chance that its forecast denied it, since that
+// may rest on a closure that has gone wrong.
+func (l *ladder) longShot() error {
+	const small = 3
+	pending := l.pending(l.tracks)
+	if len(pending) == 0 || l.triedWhole || l.options.wantsClosure() || countTrue(upstreamOf(pending)) > small {
+		return nil
+	}
+	l.triedWhole = true
+	return l.conditionOnAll(l.within(pending), 0, 2e7+l.spent()/4)
 }
 
 // within returns the tracks that need no more species than some of them do, and so come free with

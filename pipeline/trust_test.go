@@ -33,6 +33,10 @@ func TestBlindSpotsAreOwnedUpTo(t *testing.T) {
 		"a comb from a complex": model(t, "P = 200, D = 0, C = 0", "a = \"2 P <-> D @ 0.005, 0.5\"\nb = \"P <-> C @ 0.01, 5\"", 20),
 		"a few steps":           model(t, "X = 166", "a = \"0 -> X @ 6\"\nb = \"X -> 0 @ 0.04\"", 0.09),
 		"rare bursts":           model(t, "X = 1", "a = \"0 -> geometric(6) X @ 1.48\"\nb = \"X -> 0 @ 0.196\"", 0.26, 1.3),
+		"a few slow steps":      model(t, "X = 39", "a = \"0 -> X @ 25.4\"\nb = { equation = \"X -> 0\", propensity = \"28.3 * X / (X + 2.09)\" }", 0.027),
+		"a dose, then bursts":   model(t, "X = 13", "a = \"0 -> geometric(23) X @ 2.05\"\nb = \"X -> 0 @ 0.164\"", 1),
+		"a ragged start":        model(t, "X = { pmf = [0.5, 0, 0.2, 0, 0, 0, 0.3] }", "a = \"0 <-> X @ 6.6, 0.116\"", 0.144),
+		"a closure gone wild":   model(t, "X = 0", "a = { equation = \"0 -> X\", propensity = \"98.4 - 89.5 / (1 + (X/17.2)^2)\" }\nb = \"X -> 0 @ 1\"", 0.91, 18.2),
 		"late extinction":       model(t, "X = 40", "a = \"X -> 2 X @ 1\"\nb = \"X -> 0 @ 0.5\"\nc = \"2 X -> X @ 0.025\"", 3e4),
 		"two wells":             model(t, "X = 46", "a = \"2 X <-> 3 X @ 0.0493, 0.000962\"\nb = \"0 <-> X @ 9.35, 1\"", 26, 500),
 	} {

@@ -7,12 +7,12 @@ import (
 	"strings"
 
 	"github.com/maxkin-dev/maxkin/internal/expr"
+	"github.com/maxkin-dev/maxkin/internal/flags"
 	"github.com/maxkin-dev/maxkin/internal/kinetics"
 	"github.com/maxkin-dev/maxkin/internal/series"
 	"github.com/maxkin-dev/maxkin/internal/states"
 	"github.com/maxkin-dev/maxkin/internal/terminal"
 	"github.com/maxkin-dev/maxkin/reactions"
-	"github.com/spf13/pflag"
 )
 
 func checkCommand() command {
@@ -21,8 +21,8 @@ func checkCommand() command {
 		summary:  "Show what was understood of a model",
 		detail:   modelDetail + "\nIt prints each propensity in full, the conservation laws, the possible counts and the number of equations.",
 		examples: []string{"maxkin check dimerization", "maxkin check telegraph --set k_on=0"},
-		declare: func(flags *pflag.FlagSet) func(*invocation) error {
-			model := addModelFlags(flags).addTimeFlags()
+		declare: func(set *flags.Set) func(*invocation) error {
+			model := addModelFlags(set).addTimeFlags()
 			return func(in *invocation) error {
 				network, err := model.load(in, in.args[0])
 				if err != nil {

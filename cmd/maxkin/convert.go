@@ -8,10 +8,10 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/maxkin-dev/maxkin/internal/flags"
 	"github.com/maxkin-dev/maxkin/internal/folder"
 	"github.com/maxkin-dev/maxkin/internal/text"
 	"github.com/maxkin-dev/maxkin/reactions/sbml"
-	"github.com/spf13/pflag"
 )
 
 func convertCommand() command {
@@ -21,8 +21,8 @@ func convertCommand() command {
 		detail: "IN is a TOML file, an SBML file or a built-in name. OUT ends in .toml, or in .xml or .sbml.\n" +
 			"The flags change the model before it is written.",
 		examples: []string{"maxkin convert dimerization dimerization.xml", "maxkin convert model.xml model.toml --molecules-per-unit 500 --end 100"},
-		declare: func(flags *pflag.FlagSet) func(*invocation) error {
-			model := addModelFlags(flags).addTimeFlags()
+		declare: func(set *flags.Set) func(*invocation) error {
+			model := addModelFlags(set).addTimeFlags()
 			return func(in *invocation) error { return convert(in, model, in.args[0], in.args[1]) }
 		},
 	}

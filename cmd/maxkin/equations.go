@@ -6,9 +6,9 @@ import (
 	"strings"
 
 	"github.com/maxkin-dev/maxkin/internal/equations"
+	"github.com/maxkin-dev/maxkin/internal/flags"
 	"github.com/maxkin-dev/maxkin/internal/kinetics"
 	"github.com/maxkin-dev/maxkin/internal/text"
-	"github.com/spf13/pflag"
 )
 
 func equationsCommand() command {
@@ -21,12 +21,12 @@ func equationsCommand() command {
 			"maxkin equations gene-feedback --condition auto --closure gamma",
 			"maxkin equations p53 --order 3 --format latex > p53.tex",
 		},
-		declare: func(flags *pflag.FlagSet) func(*invocation) error {
+		declare: func(set *flags.Set) func(*invocation) error {
 			var e equationsFlags
-			flags.StringVar(&e.format, "format", "text", "the `FORMAT`: text, or latex for a whole document")
-			e.model, e.solver = addModelFlags(flags), addEquationFlags(flags, "2", "none")
+			set.StringVar(&e.format, "format", "text", "the `FORMAT`: text, or latex for a whole document")
+			e.model, e.solver = addModelFlags(set), addEquationFlags(set, "2", "none")
 			e.solver.options.MaxEquations = equations.DefaultLimit
-			flags.Lookup("max-equations").DefValue = fmt.Sprint(equations.DefaultLimit)
+			set.Lookup("max-equations").DefValue = fmt.Sprint(equations.DefaultLimit)
 			return e.run
 		},
 	}
@@ -51,7 +51,7 @@ func (e *equationsFlags) run(in *invocation) error {
 	}
 	document, err := equations.Write(in.ctx, kinetics.Of(network), equations.Options{
 		Order: o.Order, Scheme: o.Closure, Species: o.Species, Limit: o.MaxEquations,
-		Condition: o.Condition, Switches: len(trimmed(e.solver.condition)) > 0 && len(o.Condition) == 0 && !o.Unconditioned,
+		Condition: o.Condition, Switches: len(e.solver.condition) > 0 && len(o.Condition) == 0 && !o.Unconditioned,
 	})
 	if err != nil {
 		return err

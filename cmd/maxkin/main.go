@@ -11,19 +11,19 @@ package main
 import (
 	"context"
 	"errors"
+	"flag"
 	"fmt"
 	"io"
 	"os"
 	"os/signal"
-	"slices"
 	"strings"
 	"syscall"
 
 	"github.com/maxkin-dev/maxkin/internal/fault"
+	"github.com/maxkin-dev/maxkin/internal/flags"
 	"github.com/maxkin-dev/maxkin/internal/heap"
 	"github.com/maxkin-dev/maxkin/internal/terminal"
 	"github.com/maxkin-dev/maxkin/internal/text"
-	"github.com/spf13/pflag"
 )
 
 // The exit codes.
@@ -41,7 +41,7 @@ var errDoubtful = errors.New("some results cannot be trusted")
 type invocation struct {
 	ctx            context.Context
 	stdout, stderr io.Writer
-	flags          *pflag.FlagSet
+	flags          *flags.Set
 	args           []string // what is left after the flags
 }
 
@@ -51,7 +51,7 @@ type command struct {
 	least, most     int // operands; most is −1 for any number
 	summary, detail string
 	examples        []string
-	declare         func(flags *pflag.FlagSet) func(*invocation) error
+	declare         func(set *flags.Set) func(*invocation) error
 }
 
 func commands() []command {
@@ -119,45 +119,18 @@ func dispatch(ctx context.Context, words []string, stdout, stderr io.Writer) err
 }
 
 func (c command) invoke(in *invocation, words []string) error {
-	in.flags = pflag.NewFlagSet(c.name, pflag.ContinueOnError)
-	in.flags.SortFlags = false
-	in.flags.SetOutput(io.Discard)
-	in.flags.Usage = func() {}
+	in.flags = &flags.Set{}
 	carryOut := c.declare(in.flags)
-	if err := in.flags.Parse(words); errors.Is(err, pflag.ErrHelp) {
+	var err error
+	if in.args, err = in.flags.Parse(words); errors.Is(err, flag.ErrHelp) {
 		return c.printHelp(in)
 	} else if err != nil {
-		return usageError(explainFlagError(err, in.flags))
+		return usageError(err.Error())
 	}
-	if in.args = in.flags.Args(); len(in.args) < c.least || c.most >= 0 && len(in.args) > c.most {
+	if len(in.args) < c.least || c.most >= 0 && len(in.args) > c.most {
 		return usageError(fmt.Sprintf("the usage is: maxkin %s %s; for example: %s", c.name, c.operands, c.examples[0]))
 	}
 	return carryOut(in)
-}
-
-// explainFlagError rewords pflag's errors, which quote Go's own parsers.
-func explainFlagError(err error, flags *pflag.FlagSet) string {
-	var unknown *pflag.NotExistError
-	var invalid *pflag.InvalidValueError
-	switch {
-	case errors.As(err, &unknown):
-		var names []string
-		flags.VisitAll(func(f *pflag.Flag) { names = append(names, "--"+f.Name) })
-		typed := "--" + unknown.GetSpecifiedName()
-		if group := unknown.GetSpecifiedShortnames(); group != "" {
-			typed = "-" + group
-		}
-		return "unknown flag " + text.Quote(typed) + text.Advice(typed, names, "--help lists the flags")
-	case errors.As(err, &invalid):
-		flag, cause := invalid.GetFlag(), invalid.Unwrap().Error()
-		if kind := flag.Value.Type(); slices.Contains([]string{"int", "uint64"}, kind) {
-			cause = text.Quote(invalid.GetValue()) + " is not a whole number in range"
-		} else if kind == "float64" {
-			cause = text.Quote(invalid.GetValue()) + " is not a number"
-		}
-		return "--" + flag.Name + ": " + cause
-	}
-	return err.Error()
 }
 
 func printOverview(out io.Writer) error {
@@ -172,8 +145,8 @@ func printOverview(out io.Writer) error {
 
 func (c command) printHelp(in *invocation) error {
 	help := fmt.Sprintf("Usage: maxkin %s %s\n\n%s.\n%s\n", c.name, c.operands, c.summary, c.detail)
-	if in.flags.HasFlags() {
-		help += "\nFlags:\n" + in.flags.FlagUsagesWrapped(110)
+	if len(in.flags.All) > 0 {
+		help += "\nFlags:\n" + in.flags.Usage(110)
 	}
 	_, err := fmt.Fprintf(in.stdout, "%s\nExamples:\n  %s\n", help, strings.Join(c.examples, "\n  "))
 	return err

@@ -1,9 +1,9 @@
 package main
 
 import (
+	"github.com/maxkin-dev/maxkin/internal/flags"
 	"github.com/maxkin-dev/maxkin/internal/study"
 	"github.com/maxkin-dev/maxkin/internal/terminal"
-	"github.com/spf13/pflag"
 )
 
 func mergeCommand() command {
@@ -16,8 +16,8 @@ func mergeCommand() command {
 			"maxkin merge shard-1 shard-2 shard-3 --out results",
 			"maxkin merge results --out results --plot pdf",
 		},
-		declare: func(flags *pflag.FlagSet) func(*invocation) error {
-			return addStudyFlags(flags).addPlotFlags(flags).merge
+		declare: func(set *flags.Set) func(*invocation) error {
+			return addStudyFlags(set).addPlotFlags(set).merge
 		},
 	}
 }

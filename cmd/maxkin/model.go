@@ -13,13 +13,13 @@ import (
 	"unicode/utf8"
 
 	"github.com/maxkin-dev/maxkin/internal/fault"
+	"github.com/maxkin-dev/maxkin/internal/flags"
 	"github.com/maxkin-dev/maxkin/internal/kinetics"
 	"github.com/maxkin-dev/maxkin/internal/text"
 	"github.com/maxkin-dev/maxkin/internal/tomlfile"
 	"github.com/maxkin-dev/maxkin/models"
 	"github.com/maxkin-dev/maxkin/reactions"
 	"github.com/maxkin-dev/maxkin/reactions/sbml"
-	"github.com/spf13/pflag"
 )
 
 const modelDetail = "MODEL is a TOML file, an SBML file or a built-in name (see maxkin models)."
@@ -28,7 +28,7 @@ const scaleFlag = "molecules-per-unit"
 
 // modelFlags are those that change the network itself.
 type modelFlags struct {
-	flags *pflag.FlagSet
+	flags *flags.Set
 	set   []string
 	times []string
 	end   float64
@@ -36,15 +36,15 @@ type modelFlags struct {
 	sbml  sbml.Options
 }
 
-func addModelFlags(flags *pflag.FlagSet) *modelFlags {
-	m := &modelFlags{flags: flags}
-	flags.StringArrayVar(&m.set, "set", nil, "change a parameter or an initial count, as `NAME=VALUE`; repeatable")
-	flags.Float64Var(&m.sbml.MoleculesPerUnit, scaleFlag, 0, "for SBML in concentrations: the number `N` of molecules in one unit of substance")
+func addModelFlags(set *flags.Set) *modelFlags {
+	m := &modelFlags{flags: set}
+	set.RepeatedVar(&m.set, "set", "change a parameter or an initial count, as `NAME=VALUE`; repeatable")
+	set.Float64Var(&m.sbml.MoleculesPerUnit, scaleFlag, 0, "for SBML in concentrations: the number `N` of molecules in one unit of substance")
 	return m
 }
 
 func (m *modelFlags) addTimeFlags() *modelFlags {
-	m.flags.StringSliceVar(&m.times, "times", nil, "the output times, as `A,B,…`")
+	m.flags.ListVar(&m.times, "times", "the output times, as `A,B,…`")
 	m.flags.Float64Var(&m.end, "end", 0, "the last output time, `T`")
 	m.flags.IntVar(&m.steps, "steps", 0, "the number `N` of equal steps to the end (100 with --end alone)")
 	return m

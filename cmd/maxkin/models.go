@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/maxkin-dev/maxkin/internal/flags"
 	"github.com/maxkin-dev/maxkin/internal/terminal"
 	"github.com/maxkin-dev/maxkin/models"
-	"github.com/spf13/pflag"
 )
 
 func modelsCommand() command {
@@ -15,7 +15,7 @@ func modelsCommand() command {
 		summary:  "List the built-in models, or print one",
 		detail:   "A printed model is a file to start your own from.",
 		examples: []string{"maxkin models", "maxkin models telegraph > my.toml"},
-		declare:  func(*pflag.FlagSet) func(*invocation) error { return showModels },
+		declare:  func(*flags.Set) func(*invocation) error { return showModels },
 	}
 }
 

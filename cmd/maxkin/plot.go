@@ -4,17 +4,17 @@ import (
 	"fmt"
 
 	"github.com/maxkin-dev/maxkin/internal/figures"
+	"github.com/maxkin-dev/maxkin/internal/flags"
 	"github.com/maxkin-dev/maxkin/internal/folder"
 	"github.com/maxkin-dev/maxkin/pipeline"
-	"github.com/spf13/pflag"
 )
 
 // plotFlag is the format in which run and verify draw their figures, if they do.
 type plotFlag struct{ format figures.Format }
 
-func addPlotFlag(flags *pflag.FlagSet) *plotFlag {
+func addPlotFlag(set *flags.Set) *plotFlag {
 	p := &plotFlag{}
-	flags.Var(choice{&p.format}, "plot", "also draw figures in a `FORMAT`: png, svg or pdf; needs --out")
+	set.Var(choice{&p.format}, "plot", "also draw figures in a `FORMAT`: png, svg or pdf; needs --out")
 	return p
 }
 

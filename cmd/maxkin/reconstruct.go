@@ -9,11 +9,11 @@ import (
 	"os"
 	"strings"
 
+	"github.com/maxkin-dev/maxkin/internal/flags"
 	"github.com/maxkin-dev/maxkin/internal/kinetics"
 	"github.com/maxkin-dev/maxkin/internal/reconstruct"
 	"github.com/maxkin-dev/maxkin/internal/sheet"
 	"github.com/maxkin-dev/maxkin/internal/text"
-	"github.com/spf13/pflag"
 )
 
 func reconstructCommand() command {
@@ -27,17 +27,17 @@ func reconstructCommand() command {
 			"maxkin reconstruct cells.csv --samples mRNA --by time,strain",
 			"maxkin run dimerization --print moments | maxkin reconstruct - --print fits",
 		},
-		declare: func(flags *pflag.FlagSet) func(*invocation) error {
+		declare: func(set *flags.Set) func(*invocation) error {
 			var r reconstructFlags
 			o := &r.options
-			flags.StringVar(&o.Samples, "samples", "", "read one cell per row, with its count in this `COLUMN`")
-			flags.StringSliceVar(&o.By, "by", nil, "group the cells by these `COLUMNS`")
-			flags.IntVar(&o.Moments, "moments", 0, "how many moments `m` to use (default all in the file, or as many as the sample supports)")
-			flags.Func("min", "the least possible count `N` (default the column min, or 0)", setCount(&o.Min))
-			flags.Func("max", "the greatest possible count `N` (default the column max, or none)", setCount(&o.Max))
-			flags.Func("step", "the gap `N` between possible counts (default the column step, or 1)", setCount(&o.Step))
-			addFitFlags(flags, &o.Fit.Base, &o.Fit.Support, &o.Fit.Optimizer, &o.Fit.Edge)
-			flags.StringVar(&r.print, "print", "distributions", "the `TABLE` to print: distributions, or fits for each one's λ, entropy, support and iterations")
+			set.StringVar(&o.Samples, "samples", "", "read one cell per row, with its count in this `COLUMN`")
+			set.ListVar(&o.By, "by", "group the cells by these `COLUMNS`")
+			set.IntVar(&o.Moments, "moments", 0, "how many moments `m` to use (default all in the file, or as many as the sample supports)")
+			set.Func("min", "the least possible count `N` (default the column min, or 0)", setCount(&o.Min))
+			set.Func("max", "the greatest possible count `N` (default the column max, or none)", setCount(&o.Max))
+			set.Func("step", "the gap `N` between possible counts (default the column step, or 1)", setCount(&o.Step))
+			addFitFlags(set, &o.Fit.Base, &o.Fit.Support, &o.Fit.Optimizer, &o.Fit.Edge)
+			set.StringVar(&r.print, "print", "distributions", "the `TABLE` to print: distributions, or fits for each one's λ, entropy, support and iterations")
 			return r.run
 		},
 	}
@@ -60,11 +60,11 @@ type reconstructFlags struct {
 	print   string
 }
 
-func (r *reconstructFlags) resolve(flags *pflag.FlagSet) (reconstruct.Options, error) {
+func (r *reconstructFlags) resolve(set *flags.Set) (reconstruct.Options, error) {
 	o := r.options
-	o.Samples, o.By, o.Describe = strings.TrimSpace(o.Samples), trimmed(o.By), strings.EqualFold(r.print, "fits")
+	o.Samples, o.Describe = strings.TrimSpace(o.Samples), strings.EqualFold(r.print, "fits")
 	switch {
-	case flags.Changed("moments") && (o.Moments < 1 || o.Moments > reconstruct.MaxMoments):
+	case set.Changed("moments") && (o.Moments < 1 || o.Moments > reconstruct.MaxMoments):
 		return o, usageError(fmt.Sprintf("--moments %d is outside the limits of 1 and %d", o.Moments, reconstruct.MaxMoments))
 	case !(o.Fit.Edge > 0 && o.Fit.Edge < 1):
 		return o, usageError("--edge must be above 0 and below 1")
@@ -72,7 +72,7 @@ func (r *reconstructFlags) resolve(flags *pflag.FlagSet) (reconstruct.Options, e
 		return o, usageError("--step must be 1 or more")
 	case o.Min != nil && o.Max != nil && *o.Max < *o.Min:
 		return o, usageError("--max is below --min")
-	case o.Samples == "" && (len(o.By) > 0 || flags.Changed("samples")):
+	case o.Samples == "" && (len(o.By) > 0 || set.Changed("samples")):
 		return o, usageError("name the column of counts with --samples COLUMN; --by groups its cells")
 	case !o.Describe && !strings.EqualFold(r.print, "distributions"):
 		return o, usageError("--print: unknown table " + text.Quote(r.print) + "; the tables are distributions and fits")

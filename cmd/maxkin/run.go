@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/maxkin-dev/maxkin/internal/flags"
 	"github.com/maxkin-dev/maxkin/internal/folder"
 	"github.com/maxkin-dev/maxkin/internal/report"
 	"github.com/maxkin-dev/maxkin/internal/tables"
@@ -17,7 +18,6 @@ import (
 	"github.com/maxkin-dev/maxkin/internal/text"
 	"github.com/maxkin-dev/maxkin/pipeline"
 	"github.com/maxkin-dev/maxkin/reactions"
-	"github.com/spf13/pflag"
 )
 
 func runCommand() command {
@@ -31,16 +31,16 @@ func runCommand() command {
 			"maxkin run telegraph --out results --plot pdf --report",
 			`maxkin run two-stage --probability "P >= 150" --print probabilities`,
 		},
-		declare: func(flags *pflag.FlagSet) func(*invocation) error {
+		declare: func(set *flags.Set) func(*invocation) error {
 			var r runFlags
-			flags.StringVarP(&r.out, "out", "o", "", "write the tables and run.json to `DIR`")
-			flags.StringVar(&r.print, "print", "", "print one `TABLE` as CSV: "+strings.Join(tableNames(), ", "))
-			r.model, r.solver = addModelFlags(flags).addTimeFlags(), addSolverFlags(flags)
-			flags.StringSliceVar(&r.solver.options.Joint, "joint", nil, "also the joint distribution of `A,B`")
-			flags.StringArrayVar(&r.solver.options.Events, "probability", nil, "also the probability of an `EVENT` such as \"P >= 100\", with bounds; repeatable")
-			r.plot = addPlotFlag(flags)
-			flags.BoolVar(&r.report, "report", false, "also write "+report.File+", a page with a time slider; needs --out")
-			flags.BoolVar(&r.strict, "strict", false, "exit with 3 also if a result is only approximate")
+			set.StringVar(&r.out, "out", "", "write the tables and run.json to `DIR`").Short = "o"
+			set.StringVar(&r.print, "print", "", "print one `TABLE` as CSV: "+strings.Join(tableNames(), ", "))
+			r.model, r.solver = addModelFlags(set).addTimeFlags(), addSolverFlags(set)
+			set.ListVar(&r.solver.options.Joint, "joint", "also the joint distribution of `A,B`")
+			set.RepeatedVar(&r.solver.options.Events, "probability", "also the probability of an `EVENT` such as \"P >= 100\", with bounds; repeatable")
+			r.plot = addPlotFlag(set)
+			set.BoolVar(&r.report, "report", "also write "+report.File+", a page with a time slider; needs --out")
+			set.BoolVar(&r.strict, "strict", "exit with 3 also if a result is only approximate")
 			return r.run
 		},
 	}

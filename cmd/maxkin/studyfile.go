@@ -10,11 +10,11 @@ import (
 	"strings"
 
 	"github.com/maxkin-dev/maxkin/internal/fault"
+	"github.com/maxkin-dev/maxkin/internal/flags"
 	"github.com/maxkin-dev/maxkin/internal/study"
 	"github.com/maxkin-dev/maxkin/internal/text"
 	"github.com/maxkin-dev/maxkin/internal/tomlfile"
 	"github.com/maxkin-dev/maxkin/pipeline"
-	"github.com/spf13/pflag"
 )
 
 // loadStudy reads a study file, its model and its table. It sets strict if the file does.
@@ -47,7 +47,7 @@ func loadStudy(in *invocation, path string, strict *bool) (*study.Study, error) 
 
 // studyOptions are a study's [options], read as the flags of run that they name.
 type studyOptions struct {
-	flags  *pflag.FlagSet
+	flags  *flags.Set
 	model  *modelFlags
 	solver *solverFlags
 	strict bool
@@ -56,14 +56,14 @@ type studyOptions struct {
 
 // readStudyOptions records each mistake with its entry.
 func readStudyOptions(entries []*tomlfile.Value) *studyOptions {
-	flags := pflag.NewFlagSet("options", pflag.ContinueOnError)
-	o := &studyOptions{flags: flags, model: addModelFlags(flags).addTimeFlags(), solver: addSolverFlags(flags), lines: map[string]int{}}
-	flags.StringSliceVar(&o.solver.options.Joint, "joint", nil, "")
-	flags.StringArrayVar(&o.solver.options.Events, "probability", nil, "")
-	flags.BoolVar(&o.strict, "strict", false, "")
+	set := &flags.Set{}
+	o := &studyOptions{flags: set, model: addModelFlags(set).addTimeFlags(), solver: addSolverFlags(set), lines: map[string]int{}}
+	set.ListVar(&o.solver.options.Joint, "joint", "")
+	set.RepeatedVar(&o.solver.options.Events, "probability", "")
+	set.BoolVar(&o.strict, "strict", "")
 	for _, entry := range entries {
 		name := strings.ReplaceAll(strings.ToLower(strings.TrimLeft(strings.TrimSpace(entry.Key), "-")), "_", "-")
-		switch flag := flags.Lookup(name); {
+		switch flag := set.Lookup(name); {
 		case flag == nil:
 			entry.Fail("%s", o.whyNoOption(entry.Key, name))
 		case o.lines[name] > 0:
@@ -71,8 +71,8 @@ func readStudyOptions(entries []*tomlfile.Value) *studyOptions {
 		default:
 			o.lines[name] = entry.Line
 			for _, word := range flagWords(flag, entry) {
-				if err := flags.Set(name, word); err != nil {
-					entry.Fail("%s", strings.TrimPrefix(explainFlagError(err, flags), "--"))
+				if err := flag.Give(word); err != nil {
+					entry.Fail("%s", err)
 				}
 			}
 		}
@@ -89,13 +89,11 @@ func (o *studyOptions) whyNoOption(key, name string) string {
 	case "model", "table":
 		return text.Quote(key) + " must stand above the first table of the file"
 	}
-	var names []string
-	o.flags.VisitAll(func(f *pflag.Flag) { names = append(names, f.Name) })
-	return "unknown option " + text.Quote(key) + text.Advice(name, names, "the options are the flags that maxkin run --help lists")
+	return "unknown option " + text.Quote(key) + text.Advice(name, o.flags.Names(""), "the options are the flags that maxkin run --help lists")
 }
 
 // flagWords returns what would be typed after the flag, once for each time that it would be given.
-func flagWords(flag *pflag.Flag, entry *tomlfile.Value) (words []string) {
+func flagWords(flag *flags.Flag, entry *tomlfile.Value) (words []string) {
 	number := func(x float64) string { return strconv.FormatFloat(x, 'f', -1, 64) }
 	if flag.Name == "set" && entry.Kind == tomlfile.Table {
 		for _, setting := range entry.Items {
@@ -105,23 +103,23 @@ func flagWords(flag *pflag.Flag, entry *tomlfile.Value) (words []string) {
 		}
 		return words
 	}
-	values, kind := []*tomlfile.Value{entry}, flag.Value.Type()
-	if _, isList := flag.Value.(pflag.SliceValue); isList {
+	values, kind := []*tomlfile.Value{entry}, flag.Kind
+	if kind == flags.List || kind == flags.Repeated {
 		if values = entry.Elements(); len(values) == 0 {
 			entry.Fail("%s is an empty list; fill it, or leave it out", text.Quote(entry.Key))
 		}
 	}
 	for _, v := range values {
 		switch {
-		case kind == "bool":
+		case kind == flags.Switch:
 			if v.Is(tomlfile.Boolean, flag.Name+" = true") {
 				words = append(words, strconv.FormatBool(v.Bool))
 			}
-		case kind == "uint64" && v.Kind != tomlfile.String:
+		case kind == flags.Seed && v.Kind != tomlfile.String:
 			if n, ok := v.Whole(0, study.MaxSeed); ok {
 				words = append(words, strconv.FormatInt(n, 10))
 			}
-		case kind == "int" || kind == "float64" || flag.Name == "times" && !strings.Contains(v.Text, ","):
+		case kind == flags.Whole || kind == flags.Number || flag.Name == "times" && !strings.Contains(v.Text, ","):
 			if x, ok := v.Number(); ok {
 				words = append(words, number(x))
 			}

@@ -11,10 +11,10 @@ import (
 	"strings"
 
 	"github.com/maxkin-dev/maxkin/internal/figures"
+	"github.com/maxkin-dev/maxkin/internal/flags"
 	"github.com/maxkin-dev/maxkin/internal/folder"
 	"github.com/maxkin-dev/maxkin/internal/study"
 	"github.com/maxkin-dev/maxkin/internal/terminal"
-	"github.com/spf13/pflag"
 )
 
 const maxJobs = 4096
@@ -38,12 +38,12 @@ If a study is stopped in any way, the same command goes on from its finished run
 			"maxkin sweep study.toml --out results --plot png --statistic fano --at 10",
 			"maxkin sweep study.toml --out shard-2 --shard 2/8",
 		},
-		declare: func(flags *pflag.FlagSet) func(*invocation) error {
-			s := addStudyFlags(flags)
-			flags.IntVarP(&s.settings.Jobs, "jobs", "j", 0, "the number `N` of runs at a time (default one for each core)")
+		declare: func(set *flags.Set) func(*invocation) error {
+			s := addStudyFlags(set)
+			set.IntVar(&s.settings.Jobs, "jobs", 0, "the number `N` of runs at a time (default one for each core)").Short = "j"
 			s.settings.Shard = study.Whole
-			flags.Var(choice{&s.settings.Shard}, "shard", "do only share `I/N` of the runs, for maxkin merge to join")
-			return s.addPlotFlags(flags).sweep
+			set.Var(choice{&s.settings.Shard}, "shard", "do only share `I/N` of the runs, for maxkin merge to join")
+			return s.addPlotFlags(set).sweep
 		},
 	}
 }
@@ -56,20 +56,20 @@ type studyFlags struct {
 	plot     study.Plot
 }
 
-func addStudyFlags(flags *pflag.FlagSet) *studyFlags {
+func addStudyFlags(set *flags.Set) *studyFlags {
 	s := &studyFlags{}
-	flags.StringVarP(&s.settings.Dir, "out", "o", "", "write the tables and study.json to `DIR` (required)")
-	flags.BoolVar(&s.strict, "strict", false, "exit with 3 also if a run is only approximate")
-	flags.BoolVar(&s.settings.MixVersions, "mix-versions", false, "accept runs that different versions of maxkin computed")
+	set.StringVar(&s.settings.Dir, "out", "", "write the tables and study.json to `DIR` (required)").Short = "o"
+	set.BoolVar(&s.strict, "strict", "exit with 3 also if a run is only approximate")
+	set.BoolVar(&s.settings.MixVersions, "mix-versions", "accept runs that different versions of maxkin computed")
 	return s
 }
 
-func (s *studyFlags) addPlotFlags(flags *pflag.FlagSet) *studyFlags {
-	flags.Var(choice{&s.format}, "plot", "draw a statistic against the varied names, in `FORMAT` png, svg or pdf")
-	flags.StringVar(&s.plot.Statistic, "statistic", "mean", "the `NAME` of what to draw: "+strings.Join(study.StatisticNames(), ", "))
-	flags.StringVar(&s.plot.Time, "at", "", "the output `TIME` to draw (default the last)")
-	flags.StringSliceVar(&s.plot.Of, "of", nil, "the species to draw, as `A,B` (default all that are reported)")
-	flags.StringSliceVar(&s.plot.Against, "against", nil, "the varied names on the axes, as `X` or X,Y (default the first two)")
+func (s *studyFlags) addPlotFlags(set *flags.Set) *studyFlags {
+	set.Var(choice{&s.format}, "plot", "draw a statistic against the varied names, in `FORMAT` png, svg or pdf")
+	set.StringVar(&s.plot.Statistic, "statistic", "mean", "the `NAME` of what to draw: "+strings.Join(study.StatisticNames(), ", "))
+	set.StringVar(&s.plot.Time, "at", "", "the output `TIME` to draw (default the last)")
+	set.ListVar(&s.plot.Of, "of", "the species to draw, as `A,B` (default all that are reported)")
+	set.ListVar(&s.plot.Against, "against", "the varied names on the axes, as `X` or X,Y (default the first two)")
 	return s
 }
 
@@ -85,7 +85,6 @@ func (s *studyFlags) check(in *invocation) error {
 	if jobs := s.settings.Jobs; in.flags.Changed("jobs") && (jobs < 1 || jobs > maxJobs) {
 		return usageError(fmt.Sprintf("--jobs is %d; give from 1 to %d", jobs, maxJobs))
 	}
-	s.plot.Of, s.plot.Against = trimmed(s.plot.Of), trimmed(s.plot.Against)
 	return nil
 }
 

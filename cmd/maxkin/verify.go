@@ -7,11 +7,11 @@ import (
 	"slices"
 
 	"github.com/maxkin-dev/maxkin/internal/figures"
+	"github.com/maxkin-dev/maxkin/internal/flags"
 	"github.com/maxkin-dev/maxkin/internal/folder"
 	"github.com/maxkin-dev/maxkin/internal/tables"
 	"github.com/maxkin-dev/maxkin/internal/terminal"
 	"github.com/maxkin-dev/maxkin/pipeline"
-	"github.com/spf13/pflag"
 )
 
 func verifyCommand() command {
@@ -20,11 +20,11 @@ func verifyCommand() command {
 		summary:  "Show the true error beside the estimate",
 		detail:   modelDetail + "\nIt solves the master equation, or simulates where that is cheaper, and compares.",
 		examples: []string{"maxkin verify telegraph", "maxkin verify dimerization --order 4 --base uniform --out results --plot png"},
-		declare: func(flags *pflag.FlagSet) func(*invocation) error {
+		declare: func(set *flags.Set) func(*invocation) error {
 			var v verifyFlags
-			flags.StringVarP(&v.out, "out", "o", "", "write the run's tables, verify.csv and exact.csv to `DIR`")
-			v.model, v.solver = addModelFlags(flags).addTimeFlags(), addSolverFlags(flags)
-			v.plot = addPlotFlag(flags)
+			set.StringVar(&v.out, "out", "", "write the run's tables, verify.csv and exact.csv to `DIR`").Short = "o"
+			v.model, v.solver = addModelFlags(set).addTimeFlags(), addSolverFlags(set)
+			v.plot = addPlotFlag(set)
 			return v.verify
 		},
 	}

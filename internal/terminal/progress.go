@@ -6,7 +6,8 @@ import (
 	"os"
 	"time"
 
-	"github.com/schollz/progressbar/v3"
+	"github.com/vbauerster/mpb/v8"
+	"github.com/vbauerster/mpb/v8/decor"
 	"golang.org/x/term"
 )
 
@@ -19,7 +20,8 @@ type Progress struct {
 	began    time.Time
 	stage    string
 	fraction float64
-	bar      *progressbar.ProgressBar
+	display  *mpb.Progress
+	bar      *mpb.Bar
 }
 
 // NewProgress returns a display that is silent until the work has taken a while.
@@ -36,21 +38,39 @@ func (p *Progress) Show(stage string, fraction float64) {
 	if p.out == nil || time.Since(p.began) < patience {
 		return
 	}
+	if p.display == nil {
+		p.display = mpb.New(mpb.WithOutput(p.out), mpb.WithWidth(20))
+	}
 	if p.bar == nil || stage != p.stage || fraction < p.fraction {
-		p.Clear()
-		p.stage = stage
-		p.bar = progressbar.NewOptions(ticks,
-			progressbar.OptionSetWriter(p.out), progressbar.OptionSetDescription(fmt.Sprintf("%.40s", stage)),
-			progressbar.OptionSetWidth(15), progressbar.OptionThrottle(100*time.Millisecond), progressbar.OptionSetPredictTime(true))
+		if p.bar != nil {
+			p.bar.Abort(true)
+		}
+		p.stage, p.bar = stage, p.display.AddBar(ticks,
+			mpb.PrependDecorators(decor.Name(fmt.Sprintf("%.40s", stage))),
+			mpb.AppendDecorators(decor.Percentage(), decor.Any(timeLeft(time.Now(), fraction))))
 	}
 	p.fraction = fraction
-	p.bar.Set(int(min(max(fraction*ticks, 0), ticks-1)))
+	p.bar.SetCurrent(int64(min(max(fraction*ticks, 0), ticks-1)))
+}
+
+// timeLeft extrapolates from the progress made since a bar appeared, so that a resumed study is not
+// credited with its earlier runs.
+func timeLeft(since time.Time, fractionThen float64) func(decor.Statistics) string {
+	return func(s decor.Statistics) string {
+		fraction := float64(s.Current) / float64(s.Total)
+		if fraction <= fractionThen {
+			return ""
+		}
+		left := time.Since(since).Seconds() * (1 - fraction) / (fraction - fractionThen)
+		return fmt.Sprintf(", %v left", time.Duration(min(left, 1e9)+1)*time.Second)
+	}
 }
 
 // Clear removes the bar.
 func (p *Progress) Clear() {
 	if p.bar != nil {
-		p.bar.Clear()
-		p.bar = nil
+		p.bar.Abort(true)
+		p.display.Wait()
+		p.display, p.bar = nil, nil
 	}
 }

@@ -4,6 +4,7 @@ package main
 
 import (
 	"context"
+	"flag"
 	"fmt"
 	"log"
 	"strings"
@@ -13,15 +14,14 @@ import (
 	"github.com/maxkin-dev/maxkin/models"
 	"github.com/maxkin-dev/maxkin/pipeline"
 	"github.com/maxkin-dev/maxkin/reactions"
-	"github.com/spf13/pflag"
 )
 
 func main() {
-	random := pflag.Uint64("random", 0, "measure `N` random networks instead of the built-in models")
-	first := pflag.Uint64("first", 1, "the `SEED` of the first random network")
-	show := pflag.Uint64("show", 0, "print the random network with this `SEED`")
-	tolerance := pflag.Float64("tolerance", 0.01, "the total variation aimed for")
-	pflag.Parse()
+	random := flag.Uint64("random", 0, "measure `N` random networks instead of the built-in models")
+	first := flag.Uint64("first", 1, "the `SEED` of the first random network")
+	show := flag.Uint64("show", 0, "print the random network with this `SEED`")
+	tolerance := flag.Float64("tolerance", 0.01, "the total variation aimed for")
+	flag.Parse()
 	var err error
 	switch ctx := context.Background(); {
 	case *show > 0:

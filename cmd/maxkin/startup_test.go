@@ -1,4 +1,4 @@
-package figures
+package main
 
 import (
 	"os/exec"
@@ -10,23 +10,25 @@ import (
 )
 
 func TestNoImportSlowsEveryStart(t *testing.T) {
-	listed, err := exec.Command("go", "list", "-deps", "./testdata/startup/figures").Output()
+	listed, err := exec.Command("go", "list", "-deps", ".").Output()
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, slow := range []string{"gonum.org/v1/plot", "gonum.org/v1/plot/font/liberation", "html/template", "text/template"} {
+	for _, slow := range []string{"net", "runtime/cgo", "gonum.org/v1/plot", "gonum.org/v1/plot/font/liberation", "html/template", "text/template"} {
 		if slices.Contains(strings.Fields(string(listed)), slow) {
 			t.Errorf("%s is imported; see BenchmarkStartUp", slow)
 		}
 	}
 }
 
-// BenchmarkStartUp runs three programs that do nothing but import, in turn so that they meet the
+// BenchmarkStartUp runs programs that do nothing but import, in turn so that they meet the
 // same load, and reports the median processor time of each.
 func BenchmarkStartUp(b *testing.B) {
-	dir, programs := b.TempDir(), []string{"bare", "figures", "plot"}
-	if output, err := exec.Command("go", "build", "-o", dir, "./testdata/startup/bare", "./testdata/startup/figures", "./testdata/startup/plot").CombinedOutput(); err != nil {
-		b.Fatalf("%v\n%s", err, output)
+	dir, programs := b.TempDir(), []string{"bare", "net", "figures", "plot"}
+	for _, name := range programs {
+		if output, err := exec.Command("go", "build", "-o", dir, "./testdata/startup/"+name).CombinedOutput(); err != nil {
+			b.Fatalf("%v\n%s", err, output)
+		}
 	}
 	times := make([][]time.Duration, len(programs))
 	for b.Loop() {

@@ -1,0 +1,10 @@
+// This program only imports net, as pflag does, beside what every run needs.
+package main
+
+import (
+	_ "net"
+
+	_ "github.com/maxkin-dev/maxkin/internal/tables"
+)
+
+func main() {}

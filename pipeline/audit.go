@@ -10,7 +10,7 @@ import (
 )
 
 const (
-	auditShare       = 0.05 // of the work spent so far
+	auditShare       = 0.05 // of the work spent on solving
 	fewestAuditRuns  = 100
 	mostAuditRuns    = 20_000
 	mostAuditedTimes = 256
@@ -26,7 +26,7 @@ type histogram struct {
 // buys. Those are far too few to be the answer, but they share no assumption with it, and so expose
 // a gross error of any kind. It can only raise an estimate.
 func (l *ladder) audit() error {
-	allowed := auditShare * l.spent()
+	allowed := auditShare * (l.spent() - l.judging)
 	tracks := slices.DeleteFunc(slices.Clone(l.tracks), func(t *track) bool {
 		return !slices.ContainsFunc(t.cells, func(c cell) bool { return c.best.solution != nil && c.best.estimate <= greatestEstimate })
 	})

@@ -144,6 +144,7 @@ func (l *ladder) advance(f *family, allowed allowance) error {
 		}
 	}
 	f.judging = l.work - before
+	l.judging += f.judging
 	l.reconsider(f, s, worst)
 	return nil
 }

@@ -113,9 +113,6 @@ func (r *run) integrate(p plan, allowed allowance) (*solution, error) {
 			return nil, err
 		}
 	}
-	if DEBUG {
-		println(p.String(), "evals", s.evaluations, "steps", in.steps, "stiff", in.stiff, "cost", int(s.shape.Cost), "work", int(s.work))
-	}
 	r.record(Attempt{p.method(), p.order, p.scheme.String(), p.condition, p.species, s.shape.Equations, s.work, s.failure})
 	return s, nil
 }

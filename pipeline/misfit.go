@@ -68,16 +68,20 @@ func withoutSpecks(d maxent.Distribution) maxent.Distribution {
 
 // powerSums returns E[((X − centre)/scale)^k] for k up to an order.
 func powerSums(d maxent.Distribution, centre, scale float64, order int) []float64 {
-	z, term := make([]float64, len(d.P)), make([]float64, len(d.P))
-	for i := range z {
-		z[i] = (float64(d.First+int64(i)*d.Step) - centre) / scale
-	}
-	copy(term, d.P)
+	const block = 256
+	var zs, terms [block]float64
 	sums := make([]float64, order+1)
 	sums[0] = 1
-	for k := 1; k <= order; k++ {
-		sums[k] = vec.Dot(term, z)
-		vec.Mul(term, term, z)
+	for at := 0; at < len(d.P); at += block {
+		term := terms[:copy(terms[:], d.P[at:])]
+		z := zs[:len(term)]
+		for i := range z {
+			z[i] = (float64(d.First+int64(at+i)*d.Step) - centre) / scale
+		}
+		for k := 1; k <= order; k++ {
+			sums[k] += vec.Dot(term, z)
+			vec.Mul(term, term, z)
+		}
 	}
 	return sums
 }

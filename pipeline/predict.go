@@ -126,8 +126,8 @@ func (l *ladder) wholeWork(pending []*track) float64 {
 	if space.states > float64(l.options.MaxStates) {
 		return math.Inf(1)
 	}
-	stepping := knob("STEP", 0.3) * space.visits * (space.reactions + 2)
-	implicit := knob("IMPL", 1e4) * math.Pow(space.states, 1+0.2*float64(min(len(free), 3)-1))
+	stepping := 0.3 * space.visits * (space.reactions + 2)
+	implicit := 1e4 * math.Pow(space.states, 1+0.2*float64(min(len(free), 3)-1))
 	return max(1e5+150*space.states*space.reactions+min(stepping, implicit), 2*l.wholeFloor)
 }
 

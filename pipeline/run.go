@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"sync/atomic"
 
 	"github.com/maxkin-dev/maxkin/internal/kinetics"
 	"github.com/maxkin-dev/maxkin/reactions"
@@ -118,12 +119,12 @@ func (r *run) record(attempt Attempt) {
 	r.attempts, r.work = append(r.attempts, attempt), r.work+attempt.Work
 }
 
-// parallel calls do for 0 ≤ i < n. Each worker takes every Workers-th index, which balances well
-// since neighbouring times cost about the same.
+// parallel calls do for 0 ≤ i < n.
 func (r *run) parallel(stage string, n int, do func(i int) error) error {
 	workers := min(r.options.Workers, n)
+	var next atomic.Int64
 	share := func(worker int) error {
-		for i := worker; i < n; i += workers {
+		for i := int(next.Add(1) - 1); i < n; i = int(next.Add(1) - 1) {
 			if err := r.ctx.Err(); err != nil {
 				return err
 			}

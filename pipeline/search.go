@@ -100,6 +100,7 @@ type ladder struct {
 	survey     *solution
 	budget     float64
 	workAtFoot float64
+	judging    float64 // the part of the work that went on reconstruction
 	// What conditioning on every species is predicted to cost, and is known to cost at least.
 	whole      forecast
 	wholeFloor float64
@@ -202,9 +203,6 @@ func (l *ladder) turn(pending []*track) (bool, error) {
 			}
 		}
 		if whole := l.wholeWork(pending); whole <= min(outlook+l.spent()/2, l.budget) {
-			if DEBUG {
-				println("whole", whole/1e6, outlook/1e6)
-			}
 			l.wholeFloor, l.triedWhole = min(max(4*whole, l.spent()), l.budget), true
 			return true, l.conditionOnAll(l.within(pending), whole, l.wholeFloor)
 		}
@@ -215,9 +213,6 @@ func (l *ladder) turn(pending []*track) (bool, error) {
 	predicted := l.nextWork(best, best.served(pending))
 	if first := l.families[0]; best.direct && len(best.solutions) == 0 && l.witness() == nil && l.witnessWork() < predicted/4 {
 		best, predicted = first, l.nextWork(first, first.served(pending))
-	}
-	if DEBUG {
-		println("predict", best.orders[0], len(best.condition), predicted/1e6, outlook/1e6)
 	}
 	err := l.advance(best, allowance{work: min(max(8*predicted, l.spent(), 1e7), l.budget)})
 	var limit *closure.LimitError

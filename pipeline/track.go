@@ -2,9 +2,7 @@ package pipeline
 
 import (
 	"cmp"
-	"fmt"
 	"math"
-	"os"
 	"slices"
 
 	"github.com/maxkin-dev/maxkin/internal/kinetics"
@@ -200,10 +198,6 @@ func (r *run) try(step *rung, tracks []*track) (float64, error) {
 			for _, i := range tr.waves[wave] {
 				if tr.judged++; estimates[0] > r.options.Tolerance {
 					tr.missed++
-				}
-				if DEBUG {
-					c := tr.cells[i].best
-					fmt.Fprintf(os.Stderr, "    %v m=%d %s t=%g est %.2g (%v %.50s) work %.1f\n", step.answer.plan, step.moments, tr.name, r.times[i], estimates[0], c.base, c.cause, r.work/1e6)
 				}
 				if estimates[0] > tried.estimate {
 					tried.estimate, tr.hardest, worst = estimates[0], i, max(worst, estimates[0])

@@ -5,9 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"path/filepath"
-	"runtime/debug"
 	"strings"
 
 	"github.com/maxkin-dev/maxkin/internal/figures"
@@ -101,10 +99,6 @@ func (s *studyFlags) sweep(in *invocation) error {
 		if err := s.plot.Check(loaded); err != nil {
 			return err
 		}
-	}
-	// A study makes much garbage and keeps little, so by default the collector would run every few runs.
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(400)
 	}
 	progress := terminal.NewProgress(in.stderr)
 	s.settings.Progress = func(done, of int) { progress.Show(study.Plural(of, "run"), float64(done)/float64(max(of, 1))) }

@@ -5,6 +5,7 @@ import (
 	"path/filepath"
 	"testing"
 
+	"github.com/maxkin-dev/maxkin/internal/heap"
 	"github.com/maxkin-dev/maxkin/models"
 )
 
@@ -18,6 +19,7 @@ func BenchmarkSweep(b *testing.B) {
 		{points: 40, span: newSpan(1e-3, 1e-2, true)}, {points: 25, span: newSpan(0.1, 1, false)},
 	}}
 	s, dir := &Study{Network: network, Design: design}, filepath.Join(b.TempDir(), "out")
+	heap.Prepare()
 	b.ReportAllocs()
 	for range b.N {
 		swept(b, s, Settings{Dir: dir, disk: systemDisk{}})

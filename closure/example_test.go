@@ -25,7 +25,7 @@ func Example() {
 		log.Fatal(err)
 	}
 	problem := ode.Problem{Derivative: system.Derivative, Scale: system.Scale}
-	solution, err := ode.Solve(context.Background(), problem, 0, stretch.State, []float64{20}, ode.Settings{RelTol: 1e-8})
+	solution, err := ode.Solve(context.Background(), problem, 0, stretch.State, []float64{20}, ode.Options{RelTol: 1e-8})
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -37,7 +37,7 @@ func integrate(s *System, stretch Stretch) (*Moments, int, error) {
 	problem := ode.Problem{Jacobian: s.Jacobian, ApproximateJacobian: true, Scale: s.Scale}
 	problem.Derivative = func(t float64, y, dy []float64) { evaluations++; s.Derivative(t, y, dy) }
 	for time, state := stretch.Start, stretch.State; ; {
-		stepper, err := ode.NewStepper(problem, time, state, ode.Settings{RelTol: 1e-9})
+		stepper, err := ode.NewStepper(problem, time, state, ode.Options{RelTol: 1e-9})
 		var widened []float64
 		for err == nil && widened == nil && time < stretch.End {
 			if err = stepper.Step(stretch.End); err == nil {

@@ -51,7 +51,7 @@ func (a *attempt) run() (*Fit, Shortfall, error) {
 	if ok && a.degree <= 2 {
 		return nil, NoShortfall, tooWide(s.window.size())
 	}
-	return nil, NoMaximiser, nil
+	return nil, NoMaximizer, nil
 }
 
 // refine makes the next grid finer, and reports whether it could.

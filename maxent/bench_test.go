@@ -10,7 +10,6 @@ import (
 
 func BenchmarkReconstruct(b *testing.B) {
 	skewed, modes := mix(negativeBinomial(12, 3), poisson(45), 0.3), mix(poisson(20), poisson(110), 0.4)
-	earlier := reconstruct(b, mix(negativeBinomial(12, 2.9), poisson(44), 0.3).Moments(8), counts, uniform)
 	impossible := skewed.Moments(12)
 	impossible.Central[4] = -1
 	for _, c := range []struct {
@@ -22,7 +21,6 @@ func BenchmarkReconstruct(b *testing.B) {
 		{"skewed/8/uniform", skewed.Moments(8), uniform},
 		{"skewed/8/matched", skewed.Moments(8), matched},
 		{"skewed/8/auto", skewed.Moments(8), maxent.Options{}},
-		{"skewed/8/warm", skewed.Moments(8), maxent.Options{Base: maxent.Uniform, Start: earlier}},
 		{"skewed/8/loose", skewed.Moments(8), maxent.Options{Base: maxent.Uniform, Tolerance: 1e-3}},
 		{"skewed/8/bfgs", skewed.Moments(8), maxent.Options{Base: maxent.Uniform, Optimizer: maxent.BFGS}},
 		{"skewed/8/coordinate", skewed.Moments(8), maxent.Options{Base: maxent.Uniform, Optimizer: maxent.Coordinate}},

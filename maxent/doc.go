@@ -30,6 +30,5 @@
 // # Cost
 //
 // A fit to eight moments takes about a tenth of a millisecond, and several hundred times that for a joint. Broad laws are
-// solved on a few hundred points and evaluated once on all their counts. For a series of similar fits,
-// pass each as the next one's Start in [Options].
+// solved on a few hundred points and evaluated once on all their counts.
 package maxent

@@ -192,7 +192,7 @@ func (p *problem) onBoundary(f *facet) (*Fit, error) {
 	fit.Shortfall = ImpossibleMoments
 	if fit.Used == 1 {
 		if p.mean > 0 && p.variance > 0 && !p.lattice.Bounded {
-			fit.Shortfall = NoMaximiser // the variance would have to come from a vanishing mass far out
+			fit.Shortfall = NoMaximizer // the variance would have to come from a vanishing mass far out
 			return fit, nil
 		}
 		return nil, p.impossibleVariance((p.mean - kept.lo) * (kept.hi - p.mean))

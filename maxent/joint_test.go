@@ -89,10 +89,18 @@ func twoStage() (c cells) {
 
 func checkJoint(t *testing.T, name string, truth cells, m maxent.JointMoments, a, b maxent.Lattice, o maxent.JointOptions, within float64) {
 	t.Helper()
+	if shortfall := checkJointShape(t, name, truth, m, a, b, o, within); shortfall != maxent.NoShortfall {
+		t.Errorf("%s, order %d, base %v: %v", name, len(m.Central)-1, o.Base, shortfall)
+	}
+}
+
+// checkJointShape allows a shortfall, which noise in the moments can rightly cause.
+func checkJointShape(t *testing.T, name string, truth cells, m maxent.JointMoments, a, b maxent.Lattice, o maxent.JointOptions, within float64) maxent.Shortfall {
+	t.Helper()
 	fit, err := maxent.ReconstructJoint(m, a, b, o)
 	if err != nil {
 		t.Errorf("%s, order %d, base %v: %v", name, len(m.Central)-1, o.Base, err)
-		return
+		return maxent.NoShortfall
 	}
 	total := 0.0
 	for _, cell := range fit.Cells {
@@ -100,10 +108,11 @@ func checkJoint(t *testing.T, name string, truth cells, m maxent.JointMoments, a
 			t.Fatalf("%s: mass on %v", name, cell)
 		}
 	}
-	if tv := truth.distance(fit); !(tv <= within) || math.Abs(total-1) > 1e-10 || fit.Shortfall != maxent.NoShortfall {
+	if tv := truth.distance(fit); !(tv <= within) || math.Abs(total-1) > 1e-10 {
 		t.Errorf("%s, order %d, base %v: total variation %.3g (want %g), sum %v, used %d, shortfall %v",
 			name, len(m.Central)-1, o.Base, tv, within, total, fit.Used, fit.Shortfall)
 	}
+	return fit.Shortfall
 }
 
 func TestJointOfTwoStageGeneExpression(t *testing.T) {
@@ -129,7 +138,7 @@ func TestJointKeepsTwoModes(t *testing.T) {
 }
 
 func TestJointDegenerateCases(t *testing.T) {
-	odd, r := maxent.Lattice{Min: 1, Step: 2}, seeded(6)
+	odd := maxent.Lattice{Min: 1, Step: 2}
 	point, coin := atoms(0, 1), atoms(0, 0.3, 0.7)
 	for name, c := range map[string]struct {
 		truth   cells
@@ -153,14 +162,14 @@ func TestJointDegenerateCases(t *testing.T) {
 		"large counts": {truth: pairs(poisson(400), poisson(300), same), within: 1e-5},
 	} {
 		for _, order := range []int{2, 4, 6} {
-			m, o := c.truth.moments(order), maxent.JointOptions{Allowed: c.allowed}
+			m, o, r := c.truth.moments(order), maxent.JointOptions{Allowed: c.allowed}, seeded(6)
 			checkJoint(t, name, c.truth, m, c.a, c.b, o, c.within)
 			for i, row := range m.Central {
 				for j := range row {
 					row[j] += 1e-8 * r.NormFloat64() * math.Abs(row[j]+float64(i+j))
 				}
 			}
-			checkJoint(t, name+" with noise", c.truth, m, c.a, c.b, o, c.within)
+			checkJointShape(t, name+" with noise", c.truth, m, c.a, c.b, o, c.within)
 		}
 	}
 }

@@ -72,7 +72,7 @@ func (j *jointAttempt) run(m JointMoments, lattices [2]Lattice) (Shortfall, erro
 	if !j.plane.line() {
 		trimmed := j.trim(p)
 		if trimmed > 200*negligible {
-			return NoMaximiser, nil
+			return NoMaximizer, nil
 		}
 		if trimmed > j.Tolerance {
 			j.restoreSpread(&c, p)

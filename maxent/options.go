@@ -19,10 +19,6 @@ type Options struct {
 	// Tolerance is the accuracy wanted of the fit, roughly in total variation from the exact maximiser.
 	// The default is 1e-9. A looser one is cheaper.
 	Tolerance float64
-
-	// Start is an earlier fit of a similar distribution, such as the previous time or a lower order.
-	// It only saves work: where it does not help, the fit starts afresh.
-	Start *Fit
 }
 
 // withDefaults checks the options and fills in those left at zero.
@@ -96,8 +92,8 @@ const (
 	NoShortfall Shortfall = iota
 	// ImpossibleMoments means that no distribution on the lattice has the higher moments.
 	ImpossibleMoments
-	// NoMaximiser means that distributions have the higher moments, but none of them has the greatest entropy.
-	NoMaximiser
+	// NoMaximizer means that distributions have the higher moments, but none of them has the greatest entropy.
+	NoMaximizer
 	// NoConvergence means that the optimizer did not reach the higher moments.
 	NoConvergence
 )

@@ -18,7 +18,6 @@ type Fit struct {
 	Work       int64     // a rough count of floating-point operations, the same on every run
 
 	exponent      exponent
-	trials        *trials // if the base was chosen
 	centre, scale float64 // of z, in counts
 }
 

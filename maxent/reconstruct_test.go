@@ -162,9 +162,9 @@ func TestFarSecondModeSurvives(t *testing.T) {
 	}
 }
 
-func TestNoMaximiserNeverShowsAsAMode(t *testing.T) {
+func TestNoMaximizerNeverShowsAsAMode(t *testing.T) {
 	fit := reconstruct(t, maxent.Moments{Mean: 2, Central: []float64{11}}, counts, uniform)
-	if fit.Used != 1 || fit.Shortfall != maxent.NoMaximiser || maxent.TotalVariation(fit.Distribution, negativeBinomial(1, 2)) > 1e-8 {
+	if fit.Used != 1 || fit.Shortfall != maxent.NoMaximizer || maxent.TotalVariation(fit.Distribution, negativeBinomial(1, 2)) > 1e-8 {
 		t.Errorf("used %d with shortfall %v, want the geometric law", fit.Used, fit.Shortfall)
 	}
 	// A negative binomial's log is convex or nearly straight, so half of these fits turn up at the cut.
@@ -184,24 +184,12 @@ func TestNoMaximiserNeverShowsAsAMode(t *testing.T) {
 	}
 }
 
-func TestStartSavesWorkAndNeverHurts(t *testing.T) {
+func TestALooseToleranceSavesWork(t *testing.T) {
 	m := mix(poisson(12), poisson(55), 0.4).Moments(8)
-	cold := reconstruct(t, m, counts, uniform)
-	for i, start := range []*maxent.Fit{
-		reconstruct(t, mix(poisson(12.3), poisson(54), 0.41).Moments(8), counts, uniform),
-		reconstruct(t, negativeBinomial(0.3, 500).Moments(12), counts, uniform),
-		reconstruct(t, poisson(0.001).Moments(3), counts, uniform),
-		reconstruct(t, maxent.Moments{Mean: 5, Central: []float64{0}}, counts, uniform),
-		{Base: maxent.Uniform},
-	} {
-		warm := reconstruct(t, m, counts, maxent.Options{Base: maxent.Uniform, Start: start})
-		if recovers(t, warm, cold.Distribution, 1e-6); i == 0 && warm.Iterations >= cold.Iterations {
-			t.Errorf("%d iterations from a near start, %d from none", warm.Iterations, cold.Iterations)
-		}
-	}
+	tight := reconstruct(t, m, counts, uniform)
 	loose := reconstruct(t, m, counts, maxent.Options{Base: maxent.Uniform, Tolerance: 1e-3})
-	if recovers(t, loose, cold.Distribution, 5e-3); loose.Work >= cold.Work {
-		t.Errorf("a loose tolerance cost %d, a tight one %d", loose.Work, cold.Work)
+	if recovers(t, loose, tight.Distribution, 5e-3); loose.Work >= tight.Work {
+		t.Errorf("a loose tolerance cost %d, a tight one %d", loose.Work, tight.Work)
 	}
 }
 

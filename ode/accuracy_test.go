@@ -33,7 +33,7 @@ func TestClosedFormsAtInterpolatedTimes(t *testing.T) {
 	eachMethod(t, func(t *testing.T, method ode.Method) {
 		for _, c := range cases {
 			for _, tol := range []float64{1e-3, 1e-6, 1e-9} {
-				s := ode.Settings{Method: method, RelTol: tol, AbsTol: tol}
+				s := ode.Options{Method: method, RelTol: tol, AbsTol: tol}
 				solution, err := ode.Solve(t.Context(), c.problem, 0, c.truth(0), times, s)
 				if err != nil {
 					t.Fatal(err)
@@ -65,9 +65,9 @@ func TestStiffClassics(t *testing.T) {
 		{"van der pol", vanDerPol(), 1, [3]int{2100, 4000, 14000}},
 	} {
 		for k, tol := range []float64{1e-4, 1e-6, 1e-9} {
-			for _, method := range []ode.Method{ode.Automatic, ode.Stiff} {
+			for _, method := range []ode.Method{ode.Auto, ode.Stiff} {
 				t.Run(fmt.Sprint(c.name, " ", tol, " ", method), func(t *testing.T) {
-					c.problem.check(t, ode.Settings{Method: method, RelTol: tol, AbsTol: c.floor * tol}, 20, c.evaluations[k])
+					c.problem.check(t, ode.Options{Method: method, RelTol: tol, AbsTol: c.floor * tol}, 20, c.evaluations[k])
 				})
 			}
 		}
@@ -89,7 +89,7 @@ func TestLargeStiffSystems(t *testing.T) {
 		{"shuffled cube", birthDeath(14, 1, 2, 1000, 30, 1), 1400},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			c.problem.check(t, ode.Settings{RelTol: 1e-6, AbsTol: 1e-10}, 5, c.evaluations)
+			c.problem.check(t, ode.Options{RelTol: 1e-6, AbsTol: 1e-10}, 5, c.evaluations)
 		})
 	}
 }
@@ -106,7 +106,7 @@ func TestMisleadingPreconditionerCostsOnlyTime(t *testing.T) {
 				add(row, col, value)
 			})
 		}
-		r.check(t, ode.Settings{Method: ode.Stiff, RelTol: 1e-6}, 5, 20_000)
+		r.check(t, ode.Options{Method: ode.Stiff, RelTol: 1e-6}, 5, 20_000)
 	}
 }
 
@@ -128,7 +128,7 @@ func TestRandomChains(t *testing.T) {
 		r := reference{Problem: markov(transitions), start: make([]float64, n), end: 1, want: mat.Col(nil, 0, &flow)}
 		r.start[0] = 1
 		r = []reference{r, r.approximate(), r.withoutJacobian()}[trial%3]
-		r.check(t, ode.Settings{RelTol: 1e-6, AbsTol: 1e-9}, 20, 8000)
+		r.check(t, ode.Options{RelTol: 1e-6, AbsTol: 1e-9}, 20, 8000)
 	}
 }
 
@@ -152,7 +152,7 @@ func TestPolynomialGrowthFromZero(t *testing.T) {
 		}
 	}
 	eachMethod(t, func(t *testing.T, method ode.Method) {
-		r.check(t, ode.Settings{Method: method, RelTol: 1e-7}, 10, 10_000)
+		r.check(t, ode.Options{Method: method, RelTol: 1e-7}, 10, 10_000)
 	})
 }
 
@@ -164,7 +164,7 @@ func TestIdleComponentsDoNotDiluteTheError(t *testing.T) {
 			clear(f)
 			f[0] = math.Cos(t) * y[0]
 		}
-		r.check(t, ode.Settings{Method: method, RelTol: 1e-6}, 15, 400)
+		r.check(t, ode.Options{Method: method, RelTol: 1e-6}, 15, 400)
 	})
 }
 
@@ -178,5 +178,5 @@ func TestJacobianPatternMayGrow(t *testing.T) {
 			}
 		})
 	}
-	r.check(t, ode.Settings{Method: ode.Stiff, RelTol: 1e-6, AbsTol: 1e-10}, 5, 3000)
+	r.check(t, ode.Options{Method: ode.Stiff, RelTol: 1e-6, AbsTol: 1e-10}, 5, 3000)
 }

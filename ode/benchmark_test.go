@@ -7,7 +7,7 @@ import (
 )
 
 func BenchmarkSolve(b *testing.B) {
-	all, implicit := []ode.Method{ode.Automatic, ode.Explicit, ode.Stiff}, []ode.Method{ode.Automatic, ode.Stiff}
+	all, implicit := []ode.Method{ode.Auto, ode.Explicit, ode.Stiff}, []ode.Method{ode.Auto, ode.Stiff}
 	for _, c := range []struct {
 		name    string
 		problem reference
@@ -27,7 +27,7 @@ func BenchmarkSolve(b *testing.B) {
 			b.Run(c.name+"/"+methodNames[method], func(b *testing.B) {
 				b.ReportAllocs()
 				for b.Loop() {
-					c.problem.solve(b, ode.Settings{Method: method, RelTol: 1e-6, AbsTol: 1e-10})
+					c.problem.solve(b, ode.Options{Method: method, RelTol: 1e-6, AbsTol: 1e-10})
 				}
 			})
 		}

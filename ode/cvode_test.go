@@ -39,10 +39,10 @@ func BenchmarkAgainstCVODE(b *testing.B) {
 		b.Run(c.name, func(b *testing.B) {
 			var ours, theirs float64
 			for b.Loop() {
-				ours = secondsAtEqualError(c.problem, c.floor, func(s ode.Settings) (float64, []float64) {
+				ours = secondsAtEqualError(c.problem, c.floor, func(s ode.Options) (float64, []float64) {
 					return timeSolve(b, c.problem, s)
 				})
-				theirs = secondsAtEqualError(c.problem, c.floor, func(s ode.Settings) (float64, []float64) {
+				theirs = secondsAtEqualError(c.problem, c.floor, func(s ode.Options) (float64, []float64) {
 					return timeCVODE(b, program, c.mode, c.problem, s)
 				})
 			}
@@ -56,10 +56,10 @@ func BenchmarkAgainstCVODE(b *testing.B) {
 
 // secondsAtEqualError fits log time against log error over a range of
 // tolerances, and returns the time at a largest relative error of 1e-6.
-func secondsAtEqualError(r reference, floor float64, run func(ode.Settings) (float64, []float64)) float64 {
+func secondsAtEqualError(r reference, floor float64, run func(ode.Options) (float64, []float64)) float64 {
 	var logErrors, logTimes []float64
 	for _, tol := range []float64{1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9} {
-		seconds, y := run(ode.Settings{RelTol: tol, AbsTol: floor * tol})
+		seconds, y := run(ode.Options{RelTol: tol, AbsTol: floor * tol})
 		logErrors = append(logErrors, math.Log(errorIn(y, r.want, 1, floor)))
 		logTimes = append(logTimes, math.Log(seconds))
 	}
@@ -67,7 +67,7 @@ func secondsAtEqualError(r reference, floor float64, run func(ode.Settings) (flo
 	return math.Exp(intercept + slope*math.Log(1e-6))
 }
 
-func timeSolve(b *testing.B, r reference, s ode.Settings) (seconds float64, y []float64) {
+func timeSolve(b *testing.B, r reference, s ode.Options) (seconds float64, y []float64) {
 	seconds = math.Inf(1)
 	for first := time.Now(); time.Since(first) < 200*time.Millisecond; {
 		before := time.Now()
@@ -77,7 +77,7 @@ func timeSolve(b *testing.B, r reference, s ode.Settings) (seconds float64, y []
 	return seconds, y
 }
 
-func timeCVODE(b *testing.B, program, mode string, r reference, s ode.Settings) (seconds float64, y []float64) {
+func timeCVODE(b *testing.B, program, mode string, r reference, s ode.Options) (seconds float64, y []float64) {
 	command := exec.Command(program, mode, fmt.Sprint(s.RelTol), fmt.Sprint(s.AbsTol))
 	command.Stdin = describe(r)
 	output, err := command.Output()

@@ -6,7 +6,7 @@
 // [Solve] returns the solution at given times. A [Stepper] takes one step at a
 // time and interpolates within it, for callers that watch the solution or stop
 // at events. Both take a [Problem], of which only the derivative is required,
-// and [Settings], whose zero value works.
+// and [Options], whose zero value works.
 //
 // # Accuracy
 //
@@ -19,7 +19,7 @@
 // # Methods
 //
 // [Explicit] is the Dormand–Prince 5(4) pair, and [Stiff] the numerical
-// differentiation formulas of orders 1 to 5. [Automatic] moves between them by
+// differentiation formulas of orders 1 to 5. [Auto] moves between them by
 // counted work, never by the clock, so results are reproducible.
 //
 // # Large systems

@@ -14,7 +14,7 @@ func (e *BlowUpError) Error() string {
 	return fmt.Sprintf("ode: component %d blows up or stops being smooth at t = %g", e.Component, e.Time)
 }
 
-// StepLimitError reports that Settings.MaxSteps steps were not enough.
+// StepLimitError reports that Options.MaxSteps steps were not enough.
 type StepLimitError struct {
 	Time  float64 // the last time reached
 	Steps int

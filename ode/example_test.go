@@ -16,7 +16,7 @@ func ExampleSolve() {
 		slow, back, fast := 0.04*y[0], 1e4*y[1]*y[2], 3e7*y[1]*y[1]
 		dydt[0], dydt[1], dydt[2] = back-slow, slow-back-fast, fast
 	}}
-	solution, err := ode.Solve(context.Background(), problem, 0, []float64{1, 0, 0}, []float64{0.4, 40, 4000}, ode.Settings{})
+	solution, err := ode.Solve(context.Background(), problem, 0, []float64{1, 0, 0}, []float64{0.4, 40, 4000}, ode.Options{})
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -32,7 +32,7 @@ func ExampleSolve() {
 // The solution of y' = 1 + y² is tan t, which ends at π/2.
 func ExampleStepper() {
 	problem := ode.Problem{Derivative: func(_ float64, y, dydt []float64) { dydt[0] = 1 + y[0]*y[0] }}
-	stepper, err := ode.NewStepper(problem, 0, []float64{0}, ode.Settings{})
+	stepper, err := ode.NewStepper(problem, 0, []float64{0}, ode.Options{})
 	for err == nil {
 		err = stepper.Step(math.Inf(1))
 	}

@@ -24,7 +24,7 @@ func TestBlowUpKeepsEarlierOutputs(t *testing.T) {
 	eachMethod(t, func(t *testing.T, method ode.Method) {
 		for name, c := range cases {
 			p := ode.Problem{Derivative: func(t float64, y, f []float64) { f[0], f[1] = -y[0], c.slope(t, y[1]) }}
-			solution, err := ode.Solve(t.Context(), p, 0, []float64{1, 1}, []float64{0.5, 2}, ode.Settings{Method: method})
+			solution, err := ode.Solve(t.Context(), p, 0, []float64{1, 1}, []float64{0.5, 2}, ode.Options{Method: method})
 			var blowUp *ode.BlowUpError
 			if !errors.As(err, &blowUp) || math.Abs(blowUp.Time-1) > 1e-3 || blowUp.Component != 1 {
 				t.Errorf("%s: got %v", name, err)
@@ -46,14 +46,14 @@ func TestFastGrowthIsNotBlowUp(t *testing.T) {
 		"ignition":    {scalar(func(_, y float64) float64 { return y * y * (1 - y) }), []float64{1e-7}, 1e7 + 1e4, []float64{1}},
 	}
 	for name, r := range cases {
-		t.Run(name, func(t *testing.T) { r.check(t, ode.Settings{RelTol: 1e-8, AbsTol: 1e-20}, 1000, 50_000) })
+		t.Run(name, func(t *testing.T) { r.check(t, ode.Options{RelTol: 1e-8, AbsTol: 1e-20}, 1000, 50_000) })
 	}
 }
 
 func TestUndefinedTrialStepsAreRetried(t *testing.T) {
 	eachMethod(t, func(t *testing.T, method ode.Method) {
 		r := reference{scalar(func(_, y float64) float64 { return -math.Pow(y, 1.5) }), []float64{1}, 198, []float64{1e-4}}
-		if stats := r.check(t, ode.Settings{Method: method, RelTol: 1e-6, FirstStep: 100}, 30, 1000); stats.Rejected == 0 {
+		if stats := r.check(t, ode.Options{Method: method, RelTol: 1e-6, FirstStep: 100}, 30, 1000); stats.Rejected == 0 {
 			t.Error("the first step, which leaves the domain, was accepted")
 		}
 	})
@@ -61,7 +61,7 @@ func TestUndefinedTrialStepsAreRetried(t *testing.T) {
 
 func TestStepLimit(t *testing.T) {
 	r := robertson()
-	solution, err := ode.Solve(t.Context(), r.Problem, 0, r.start, []float64{1e-3, r.end}, ode.Settings{Method: ode.Explicit, MaxSteps: 100})
+	solution, err := ode.Solve(t.Context(), r.Problem, 0, r.start, []float64{1e-3, r.end}, ode.Options{Method: ode.Explicit, MaxSteps: 100})
 	var limit *ode.StepLimitError
 	if !errors.As(err, &limit) || limit.Steps != 100 || limit.Time < 1e-3 || len(solution.States) != 1 {
 		t.Errorf("got %v with %d outputs", err, len(solution.States))
@@ -77,7 +77,7 @@ func TestCancellation(t *testing.T) {
 		}
 		return math.Cos(t)
 	})
-	solution, err := ode.Solve(ctx, p, 0, []float64{0}, []float64{1, 100}, ode.Settings{})
+	solution, err := ode.Solve(ctx, p, 0, []float64{0}, []float64{1, 100}, ode.Options{})
 	if !errors.Is(err, context.Canceled) || len(solution.States) != 1 {
 		t.Errorf("got %v with %d outputs", err, len(solution.States))
 	}
@@ -92,24 +92,24 @@ func TestBadInput(t *testing.T) {
 		want      string
 		problem   ode.Problem
 		y0, times []float64
-		settings  ode.Settings
+		options  ode.Options
 	}{
-		{"no Derivative", ode.Problem{}, one, one, ode.Settings{}},
-		{"initial state", decay, []float64{math.NaN()}, one, ode.Settings{}},
-		{"output time 1", decay, one, []float64{2, 1}, ode.Settings{}},
-		{"output time 0", decay, one, []float64{math.Inf(1)}, ode.Settings{}},
-		{"RelTol", decay, one, one, ode.Settings{RelTol: -1}},
-		{"unknown method", decay, one, one, ode.Settings{Method: 7}},
-		{"entry at (0, 1)", outside, one, one, ode.Settings{Method: ode.Stiff}},
-		{"at t = 0", scalar(func(t, _ float64) float64 { return 1 / t }), one, one, ode.Settings{}},
+		{"no Derivative", ode.Problem{}, one, one, ode.Options{}},
+		{"initial state", decay, []float64{math.NaN()}, one, ode.Options{}},
+		{"output time 1", decay, one, []float64{2, 1}, ode.Options{}},
+		{"output time 0", decay, one, []float64{math.Inf(1)}, ode.Options{}},
+		{"RelTol", decay, one, one, ode.Options{RelTol: -1}},
+		{"unknown method", decay, one, one, ode.Options{Method: 7}},
+		{"entry at (0, 1)", outside, one, one, ode.Options{Method: ode.Stiff}},
+		{"at t = 0", scalar(func(t, _ float64) float64 { return 1 / t }), one, one, ode.Options{}},
 	} {
-		_, err := ode.Solve(t.Context(), c.problem, 0, c.y0, c.times, c.settings)
+		_, err := ode.Solve(t.Context(), c.problem, 0, c.y0, c.times, c.options)
 		if err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("got %v, want a mention of %q", err, c.want)
 		}
 	}
 	for _, limit := range []float64{-1, math.NaN()} {
-		if newStepper(t, decay, 0, one, ode.Settings{}).Step(limit) == nil {
+		if newStepper(t, decay, 0, one, ode.Options{}).Step(limit) == nil {
 			t.Errorf("stepped to %g", limit)
 		}
 	}
@@ -118,7 +118,7 @@ func TestBadInput(t *testing.T) {
 func TestEmptySystem(t *testing.T) {
 	eachMethod(t, func(t *testing.T, method ode.Method) {
 		r := reference{Problem: ode.Problem{Derivative: func(float64, []float64, []float64) {}}, end: 10}
-		r.check(t, ode.Settings{Method: method}, 0, 100)
+		r.check(t, ode.Options{Method: method}, 0, 100)
 	})
 }
 
@@ -130,5 +130,5 @@ func TestInfiniteJacobianEntry(t *testing.T) {
 		add(1, 0, 0.5/math.Sqrt(y[0]))
 		add(1, 1, -1)
 	}
-	r.check(t, ode.Settings{Method: ode.Stiff, RelTol: 1e-6, AbsTol: 1e-9}, 5, 200)
+	r.check(t, ode.Options{Method: ode.Stiff, RelTol: 1e-6, AbsTol: 1e-9}, 5, 200)
 }

@@ -18,7 +18,7 @@ type reference struct {
 }
 
 // solve returns the state at the end, and the work that it took.
-func (r reference) solve(t testing.TB, s ode.Settings) ([]float64, ode.Stats) {
+func (r reference) solve(t testing.TB, s ode.Options) ([]float64, ode.Stats) {
 	t.Helper()
 	solution, err := ode.Solve(t.Context(), r.Problem, 0, r.start, []float64{r.end}, s)
 	if err != nil {
@@ -28,7 +28,7 @@ func (r reference) solve(t testing.TB, s ode.Settings) ([]float64, ode.Stats) {
 }
 
 // check demands an end error of at most the given number of tolerances, within a cap on evaluations.
-func (r reference) check(t *testing.T, s ode.Settings, tolerances float64, evaluations int) ode.Stats {
+func (r reference) check(t *testing.T, s ode.Options, tolerances float64, evaluations int) ode.Stats {
 	t.Helper()
 	y, stats := r.solve(t, s)
 	got := errorIn(y, r.want, s.RelTol, s.AbsTol)
@@ -49,7 +49,7 @@ func (r reference) withoutJacobian() reference {
 	return r
 }
 
-func newStepper(t *testing.T, p ode.Problem, t0 float64, y0 []float64, s ode.Settings) *ode.Stepper {
+func newStepper(t *testing.T, p ode.Problem, t0 float64, y0 []float64, s ode.Options) *ode.Stepper {
 	t.Helper()
 	stepper, err := ode.NewStepper(p, t0, y0, s)
 	if err != nil {
@@ -65,7 +65,7 @@ func step(t *testing.T, s *ode.Stepper, limit float64) {
 	}
 }
 
-var methodNames = []string{ode.Automatic: "automatic", ode.Explicit: "explicit", ode.Stiff: "stiff"}
+var methodNames = []string{ode.Auto: "automatic", ode.Explicit: "explicit", ode.Stiff: "stiff"}
 
 func eachMethod(t *testing.T, test func(t *testing.T, method ode.Method)) {
 	for method, name := range methodNames {

@@ -16,7 +16,7 @@ type Solution struct {
 // which must be finite, in rising order and not before t0. Outputs are
 // interpolated, so their number does not affect the steps. With an error, the
 // Solution holds the outputs that came before it.
-func Solve(ctx context.Context, p Problem, t0 float64, y0, times []float64, s Settings) (Solution, error) {
+func Solve(ctx context.Context, p Problem, t0 float64, y0, times []float64, s Options) (Solution, error) {
 	stepper, err := NewStepper(p, t0, y0, s)
 	if err != nil {
 		return Solution{}, err

@@ -25,7 +25,7 @@ type method interface {
 // use. After a jump in the state or in the derivative, make a new one.
 type Stepper struct {
 	system
-	settings Settings
+	options Options
 
 	t        float64
 	h        float64 // the step to try next
@@ -40,12 +40,12 @@ type Stepper struct {
 
 // NewStepper returns a Stepper at time t0 with a copy of y0. It calls none of
 // the problem's functions.
-func NewStepper(p Problem, t0 float64, y0 []float64, s Settings) (*Stepper, error) {
+func NewStepper(p Problem, t0 float64, y0 []float64, s Options) (*Stepper, error) {
 	if err := validate(p, t0, y0, s); err != nil {
 		return nil, err
 	}
 	s.MaxSteps = cmp.Or(s.MaxSteps, 1_000_000)
-	stepper := &Stepper{settings: s, t: t0, h: s.FirstStep, system: system{
+	stepper := &Stepper{options: s, t: t0, h: s.FirstStep, system: system{
 		Problem:        p,
 		relTol:         max(cmp.Or(s.RelTol, 1e-6), 1e-13),
 		absTol:         cmp.Or(s.AbsTol, 1e-12),
@@ -67,13 +67,13 @@ func guessEvaluationCost(p Problem, n, entries int) float64 {
 	return float64(20 + n + perEntry*entries)
 }
 
-func validate(p Problem, t0 float64, y0 []float64, s Settings) error {
+func validate(p Problem, t0 float64, y0 []float64, s Options) error {
 	switch {
 	case p.Derivative == nil:
 		return errors.New("ode: the problem has no Derivative")
 	case !finite(t0):
 		return fmt.Errorf("ode: the initial time is %g", t0)
-	case s.Method < Automatic || s.Method > Stiff:
+	case s.Method < Auto || s.Method > Stiff:
 		return fmt.Errorf("ode: unknown method %d", s.Method)
 	}
 	for _, field := range []struct {
@@ -102,14 +102,10 @@ func (s *Stepper) Time() float64 { return s.t }
 // change it, and do not use it after the next Step.
 func (s *Stepper) State() []float64 { return s.y }
 
-// StepSize returns the step that will be tried next if the limit allows.
-// Before the first step it is Settings.FirstStep.
-func (s *Stepper) StepSize() float64 { return s.h }
-
 // Stiff reports whether the stiff method is in use.
 func (s *Stepper) Stiff() bool {
 	if s.active == nil {
-		return s.settings.Method == Stiff || s.settings.Method == Automatic && s.settings.StartStiff
+		return s.options.Method == Stiff || s.options.Method == Auto && s.options.StartStiff
 	}
 	return s.active == method(s.implicit)
 }
@@ -155,7 +151,7 @@ func (s *Stepper) prepare() error {
 	if !(s.limit > s.t) {
 		return fmt.Errorf("ode: cannot step from t = %g to %g", s.t, s.limit)
 	}
-	if s.stats.Steps >= s.settings.MaxSteps {
+	if s.stats.Steps >= s.options.MaxSteps {
 		return &StepLimitError{Time: s.t, Steps: s.stats.Steps}
 	}
 	largest, at := s.setTolerances()
@@ -165,7 +161,7 @@ func (s *Stepper) prepare() error {
 	if s.active == nil {
 		return s.start()
 	}
-	if s.settings.Method == Automatic && !s.Stiff() && s.lastStep > 0 {
+	if s.options.Method == Auto && !s.Stiff() && s.lastStep > 0 {
 		s.considerStiff()
 	}
 	return nil
@@ -173,7 +169,7 @@ func (s *Stepper) prepare() error {
 
 // attempt tries one step, and sets lastStep if it is accepted.
 func (s *Stepper) attempt() error {
-	if s.settings.Method == Automatic && s.Stiff() {
+	if s.options.Method == Auto && s.Stiff() {
 		s.considerExplicit()
 	}
 	shortest := max(8*epsilon*s.elapsed, minTolerance)
@@ -207,7 +203,7 @@ func (s *Stepper) attempt() error {
 func (s *Stepper) start() error {
 	var slope, probe, probeSlope []float64
 	order := 5.0
-	s.explicit = newExplicit(&s.system, s.settings.Stabilised)
+	s.explicit = newExplicit(&s.system, s.options.Stabilized)
 	if s.Stiff() {
 		s.implicit = newNDF(&s.system)
 		slope, probe, probeSlope = s.implicit.slope, s.implicit.trial, s.implicit.delta

@@ -17,7 +17,7 @@ func TestLimitsAreMetExactlyAndNeverPassed(t *testing.T) {
 			}
 			return 1000*(math.Sin(time)-y) + math.Cos(time)
 		})
-		s := newStepper(t, p, 0.1, []float64{math.Sin(0.1)}, ode.Settings{Method: method, AbsTol: 1e-6})
+		s := newStepper(t, p, 0.1, []float64{math.Sin(0.1)}, ode.Options{Method: method, AbsTol: 1e-6})
 		for k := 2; k < 60; k++ {
 			mark := 0.1 * float64(k)
 			for _, limit = range []float64{mark, math.Nextafter(mark, 9), mark + 1e-9} {
@@ -37,7 +37,7 @@ func TestLimitsAreMetExactlyAndNeverPassed(t *testing.T) {
 
 func TestSteadyStateWithoutLimit(t *testing.T) {
 	for _, r := range []reference{birthDeath(40, 8, 1e3, 1), birthDeath(24, 3, 1e3, 1, 50).approximate()} {
-		s := newStepper(t, r.Problem, 0, r.start, ode.Settings{MaxSteps: 800})
+		s := newStepper(t, r.Problem, 0, r.start, ode.Options{MaxSteps: 800})
 		for s.Time() < 1e8 {
 			step(t, s, math.Inf(1))
 		}
@@ -49,7 +49,7 @@ func TestSteadyStateWithoutLimit(t *testing.T) {
 
 func TestEndlessSteppingEndsInAnError(t *testing.T) {
 	eachMethod(t, func(t *testing.T, method ode.Method) {
-		s := newStepper(t, scalar(func(_, _ float64) float64 { return 0 }), 0, []float64{1}, ode.Settings{Method: method})
+		s := newStepper(t, scalar(func(_, _ float64) float64 { return 0 }), 0, []float64{1}, ode.Options{Method: method})
 		for s.Step(math.Inf(1)) == nil {
 		}
 		if s.Time() < 1e200 || math.IsInf(s.Time(), 0) || s.State()[0] != 1 || s.Stats().Steps > 1000 {
@@ -62,7 +62,7 @@ func TestFastTransientAfterLateRestart(t *testing.T) {
 	eachMethod(t, func(t *testing.T, method ode.Method) {
 		const t0 = 1e12 // where the spacing of float64 is 1e-4
 		p := scalar(func(_, y float64) float64 { return 1e5 * (1 - y) })
-		solution, err := ode.Solve(t.Context(), p, t0, []float64{0}, []float64{t0 + 0.01}, ode.Settings{Method: method})
+		solution, err := ode.Solve(t.Context(), p, t0, []float64{0}, []float64{t0 + 0.01}, ode.Options{Method: method})
 		if err != nil || math.Abs(solution.States[0][0]-1) > 1e-5 {
 			t.Errorf("got %v, %v", solution.States, err)
 		}
@@ -74,7 +74,7 @@ func TestSwitchesInBothDirections(t *testing.T) {
 		f[0] = 1e5*math.Exp(-(t-20)*(t-20)/8)*(math.Sin(t)-y[0]) + math.Cos(t)
 		f[1], f[2] = y[2], -y[1]
 	}}
-	s := newStepper(t, p, 0, []float64{0, 0, 1}, ode.Settings{RelTol: 1e-8, AbsTol: 1e-8})
+	s := newStepper(t, p, 0, []float64{0, 0, 1}, ode.Options{RelTol: 1e-8, AbsTol: 1e-8})
 	for _, c := range []struct {
 		time  float64
 		stiff bool
@@ -90,7 +90,7 @@ func TestSwitchesInBothDirections(t *testing.T) {
 
 func TestStartStiffIsOnlyAHint(t *testing.T) {
 	p := ode.Problem{Derivative: func(_ float64, y, f []float64) { f[0], f[1] = y[1], -y[0] }}
-	s := newStepper(t, p, 0, []float64{0, 1}, ode.Settings{StartStiff: true, RelTol: 1e-8})
+	s := newStepper(t, p, 0, []float64{0, 1}, ode.Options{StartStiff: true, RelTol: 1e-8})
 	if step(t, s, 100); !s.Stiff() {
 		t.Error("the hint was ignored")
 	}
@@ -108,12 +108,12 @@ func TestStepsAllocateNothing(t *testing.T) {
 		method  ode.Method
 	}{
 		"explicit":    {hires(), ode.Explicit},
-		"automatic":   {vanDerPol(), ode.Automatic},
+		"automatic":   {vanDerPol(), ode.Auto},
 		"differences": {hires(), ode.Stiff},
 		"sparse":      {birthDeath(100, 40, 3, 1), ode.Stiff},
 		"krylov":      {cascade(200, 1e6), ode.Stiff},
 	} {
-		s := newStepper(t, c.problem.Problem, 0, c.problem.start, ode.Settings{Method: c.method, RelTol: 1e-9})
+		s := newStepper(t, c.problem.Problem, 0, c.problem.start, ode.Options{Method: c.method, RelTol: 1e-9})
 		y := make([]float64, len(c.problem.start))
 		// AllocsPerRun calls this once to warm up, and once to count.
 		allocations := testing.AllocsPerRun(1, func() {
@@ -132,7 +132,7 @@ func TestMemoryIsAboutLinear(t *testing.T) {
 	r := cascade(20_000, 1e6)
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)
-	r.solve(t, ode.Settings{RelTol: 1e-4})
+	r.solve(t, ode.Options{RelTol: 1e-4})
 	runtime.ReadMemStats(&after)
 	if each := (after.TotalAlloc - before.TotalAlloc) / 20_000; each > 1000 {
 		t.Errorf("%d bytes for each equation", each)

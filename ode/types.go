@@ -32,17 +32,17 @@ type Problem struct {
 type Method int
 
 const (
-	// Automatic moves between Explicit and Stiff, in both directions, to
+	// Auto moves between Explicit and Stiff, in both directions, to
 	// whichever advances with less counted work.
-	Automatic Method = iota
-	// Explicit is the Dormand–Prince 5(4) pair, unless Settings.Stabilised is set.
+	Auto Method = iota
+	// Explicit is the Dormand–Prince 5(4) pair, unless Options.Stabilized is set.
 	Explicit
 	// Stiff is the family of numerical differentiation formulas of orders 1 to 5.
 	Stiff
 )
 
-// Settings control a solver. The zero value works.
-type Settings struct {
+// Options control a solver. The zero value works.
+type Options struct {
 	Method Method
 
 	// RelTol and AbsTol bound the estimated error of every component in every
@@ -53,14 +53,14 @@ type Settings struct {
 	// FirstStep is the first step to try. Zero leaves the choice to the solver.
 	FirstStep float64
 
-	// StartStiff makes Automatic begin with the stiff method, as is wise when
+	// StartStiff makes Auto begin with the stiff method, as is wise when
 	// restarting a problem that was stiff.
 	StartStiff bool
 
-	// Stabilised makes the explicit method one of order 4 that is stable at over
+	// Stabilized makes the explicit method one of order 4 that is stable at over
 	// twice the step for its cost. It suits transport and master equations at a
 	// RelTol of 1e-5 or more, where stability and not accuracy limits the step.
-	Stabilised bool
+	Stabilized bool
 
 	// MaxSteps limits the accepted steps in the life of a Stepper. Zero means a million.
 	MaxSteps int

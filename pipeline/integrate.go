@@ -261,7 +261,7 @@ func (in *integration) newWalker(time float64, state []float64, firstStep float6
 	stepper, err := ode.NewStepper(ode.Problem{
 		Derivative: system.Derivative, Jacobian: system.Jacobian, ApproximateJacobian: shape.Equations > shape.Modes,
 		Scale: system.Scale, DerivativeFlops: 2 * shape.Cost,
-	}, time, state, ode.Settings{RelTol: relTol, FirstStep: firstStep, StartStiff: in.stiff, Stabilised: shape.Modes > 40 && relTol >= 1e-5})
+	}, time, state, ode.Options{RelTol: relTol, FirstStep: firstStep, StartStiff: in.stiff, Stabilized: shape.Modes > 40 && relTol >= 1e-5})
 	in.solution.work += 20 * shape.Cost
 	return &walker{Stepper: stepper, in: in, cost: shape.Cost + 2*float64(len(state)), scratch: make([]float64, len(state))}, err
 }

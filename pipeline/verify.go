@@ -2,7 +2,9 @@ package pipeline
 
 import (
 	"context"
+	"math"
 
+	"github.com/maxkin-dev/maxkin/internal/ssa"
 	"github.com/maxkin-dev/maxkin/maxent"
 	"github.com/maxkin-dev/maxkin/reactions"
 )
@@ -17,7 +19,8 @@ type Verification struct {
 }
 
 // Verify calls Run, and checks its marginals against the master equation, or against simulation
-// where that is cheaper. The options' Runs and Seed steer that simulation.
+// where that is cheaper. The options' Runs and Seed steer that simulation; by default it aims at a
+// third of the tolerance, or at what some tens of seconds buy.
 func Verify(ctx context.Context, network *reactions.Network, options Options) (*Verification, error) {
 	result, err := Run(ctx, network, options)
 	if err != nil {
@@ -32,6 +35,9 @@ func Verify(ctx context.Context, network *reactions.Network, options Options) (*
 		return nil, err
 	}
 	r.projectionShare = 1e-4
+	if err := r.limitSampling(); err != nil {
+		return nil, err
+	}
 	if err := r.fallBack(); err != nil {
 		return nil, err
 	}
@@ -47,4 +53,22 @@ func Verify(ctx context.Context, network *reactions.Network, options Options) (*
 		v.Errors = append(v.Errors, distance)
 	}
 	return v, nil
+}
+
+// limitSampling loosens the tolerance of a simulation that would take very long, and leaves that of
+// the master equation as it is.
+func (r *run) limitSampling() error {
+	const mostWork, coarsest = 3e10, 0.03
+	if r.options.SteadyState || r.options.Runs > 0 || r.options.Tolerance >= coarsest {
+		return nil
+	}
+	work, err := ssa.Cost(r.ctx, r.model, r.request(SSA, r.tracks, 0))
+	if err != nil && !unsolvable(err) {
+		return err
+	}
+	if err == nil && work > mostWork {
+		factor := min(math.Sqrt(work/mostWork), coarsest/r.options.Tolerance)
+		r.options.Tolerance, r.projectionShare = r.options.Tolerance*factor, r.projectionShare/factor
+	}
+	return nil
 }

@@ -128,7 +128,7 @@ func TestPrintedEquationsAreThoseThatTheSolverIntegrates(t *testing.T) {
 			for _, e := range state {
 				y = append(y, math.Pow(30, float64(e[0]))*math.Pow(20, float64(e[1])))
 			}
-			solution, err := ode.Solve(context.Background(), ode.Problem{Derivative: derivative}, 0, y, []float64{0.5}, ode.Settings{RelTol: 1e-9})
+			solution, err := ode.Solve(context.Background(), ode.Problem{Derivative: derivative}, 0, y, []float64{0.5}, ode.Options{RelTol: 1e-9})
 			if err != nil {
 				t.Fatal(err)
 			}

@@ -29,7 +29,7 @@ func (s *solver) integrate() error {
 	perStep := max(0.3*share/float64(steps), 2e-13)
 	d.negligible = perStep
 	problem := ode.Problem{Derivative: d.derivative, Jacobian: d.jacobian, ApproximateJacobian: len(s.relays) > 0, DerivativeFlops: 3 * s.applyWork()}
-	stepper, err := ode.NewStepper(problem, s.time, s.mass, ode.Settings{
+	stepper, err := ode.NewStepper(problem, s.time, s.mass, ode.Options{
 		RelTol: perStep / 2, AbsTol: perStep / 2 / float64(len(s.mass)), StartStiff: s.wasStiff, MaxSteps: steps + 1,
 	})
 	if err != nil {

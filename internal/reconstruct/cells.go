@@ -88,7 +88,7 @@ func (t *cellTable) add(cells []string) error {
 	if err != nil {
 		return err
 	}
-	if count == t.total && len(t.groups) > 0 && slices.ContainsFunc(cells, saysTotal) {
+	if count == t.total && len(t.groups) > 0 && slices.ContainsFunc(cells, sheet.SaysTotal) {
 		t.warnings = append(t.warnings, t.table.Errorf("left out this row, which holds the total of those above").Error())
 		return nil
 	}
@@ -98,10 +98,6 @@ func (t *cellTable) add(cells []string) error {
 	t.total += count
 	t.groupOf(cells).tally[count]++
 	return nil
-}
-
-func saysTotal(cell string) bool {
-	return slices.Contains([]string{"total", "grand total", "sum"}, strings.ToLower(strings.TrimSuffix(cell, ":")))
 }
 
 func (t *cellTable) groupOf(cells []string) *group {

@@ -127,3 +127,8 @@ func filled(cells []string) []string {
 	}
 	return cells
 }
+
+// SaysTotal reports whether a cell is the label that spreadsheets give a row of sums.
+func SaysTotal(cell string) bool {
+	return slices.Contains([]string{"total", "grand total", "sum"}, strings.ToLower(strings.TrimSuffix(cell, ":")))
+}

@@ -72,6 +72,7 @@ func TestMistakesNameTheirLine(t *testing.T) {
 		{table, "back,forth\n", "no runs"},
 		{table, "back,forth\n1,2\n3,\n", `sets.csv:3: "forth" has no value`},
 		{table, "back,forth\n1,2\n3,4\n3,fast\n", "sets.csv:4:"},
+		{table, "set,back\na,1\nb,2\nTotal,3\n", "sets.csv:4: this row is marked as a total"},
 		{table, "back,,forth\n1,2,3\n", `column 2 holds numbers, but its title ""`},
 		{table, "back,temperature\n1,37\n", `sets.csv:2: column 2 holds numbers`},
 	} {

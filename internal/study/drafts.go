@@ -200,6 +200,17 @@ func (d *drafts) note() error {
 	return d.journal.buffer.Flush()
 }
 
+// writeBack gets on the disk what the system has been handed, so that little is left for the end. It
+// may run beside add.
+func (d *drafts) writeBack() error {
+	for _, table := range d.tables {
+		if err := table.file.Sync(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // sync waits until the drafts are on the disk, and closes them.
 func (d *drafts) sync() error {
 	for _, table := range d.tables {

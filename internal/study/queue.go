@@ -52,13 +52,16 @@ func (q *queue) work(ctx context.Context, compute func(ctx context.Context, posi
 	}()
 	ticker := time.NewTicker(notePeriod)
 	defer ticker.Stop()
-	for last := false; !last; {
+	for tick, last := 1, false; !last; tick++ {
 		select {
 		case <-ticker.C:
 		case <-ended:
 			last = true
 		}
 		done, err := q.note()
+		if err == nil && tick%4 == 0 {
+			err = q.drafts.writeBack()
+		}
 		if err != nil {
 			stop(err)
 		}

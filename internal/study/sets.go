@@ -131,6 +131,9 @@ func (d *Design) readRows(reader *sheet.Reader, columns, labels []int, spool io.
 		if d.Runs++; d.Runs > MaxRuns {
 			return reader.Errorf("this is run %d; the limit is %d, so split the table", d.Runs, MaxRuns)
 		}
+		if d.Runs > 1 && slices.ContainsFunc(cells, sheet.SaysTotal) {
+			return reader.Errorf("this row is marked as a total, which is not a run; delete it, or change its label")
+		}
 		for _, column := range labels {
 			if _, err := reader.Number(cells[column]); err == nil {
 				return reader.Errorf(`column %d holds numbers, but its title %s names no parameter or species; correct it, or call it "note" to have it passed over`,

@@ -66,7 +66,7 @@ func Result(out io.Writer, title string, result *pipeline.Result) error {
 			marginals = append(marginals, &result.Marginals[t*len(result.Species)+s])
 		}
 		axis := axisFor(marginals)
-		fmt.Fprintf(w, "\n%s: %s\n", species, way(marginals[len(marginals)-1]))
+		fmt.Fprintf(w, "\n%s: %s\n", species, ways(result, s))
 		fmt.Fprintf(w, "  time\tmean\tsd\t5%%–95%%\terror\tstatus\t%s\n", axis.label())
 		for _, m := range marginals {
 			stats, interval := tables.StatisticsOf(m), "-"
@@ -92,6 +92,17 @@ func timeText(t float64) string {
 		return "inf"
 	}
 	return strconv.FormatFloat(t, 'g', 6, 64)
+}
+
+// ways says how a species' marginals were found, leaving out the start, which the model gives.
+func ways(result *pipeline.Result, species int) string {
+	var distinct []string
+	for t, time := range result.Times {
+		if next := way(&result.Marginals[t*len(result.Species)+species]); (time > 0 || len(result.Times) == 1) && !slices.Contains(distinct, next) {
+			distinct = append(distinct, next)
+		}
+	}
+	return strings.Join(distinct, "; ")
 }
 
 // way says how a marginal was found.

@@ -33,8 +33,7 @@ func Verification(out io.Writer, title string, v *pipeline.Verification) (misjud
 				misjudged++
 			}
 		}
-		last := (len(result.Times)-1)*width + s
-		fmt.Fprintf(w, "\n%s: %s, against %s\n", species, way(&result.Marginals[last]), way(&v.Exact.Marginals[last]))
+		fmt.Fprintf(w, "\n%s: %s, against %s\n", species, ways(result, s), ways(v.Exact, s))
 		fmt.Fprintln(w, "  time\testimate\ttrue error\tgood to\tstatus")
 		for _, t := range slices.Compact(slices.Sorted(slices.Values(append(shownTimes(len(result.Times)), worst)))) {
 			m, exact := &result.Marginals[t*width+s], &v.Exact.Marginals[t*width+s]
@@ -43,8 +42,11 @@ func Verification(out io.Writer, title string, v *pipeline.Verification) (misjud
 		}
 	}
 	fmt.Fprintf(w, "\nErrors are total variation; \"good to\" is the exact solver's own.\nThe estimate covers the true error in %d of %d marginals.\n", covered, estimated)
+	if left := len(result.Marginals) - estimated; left > 0 {
+		fmt.Fprintf(w, "That leaves out %d with no estimate or no exact answer.\n", left)
+	}
 	if misjudged > 0 {
-		fmt.Fprintf(w, "%d marginals are called ok but are off by more than twice the tolerance: use --method fsp or ssa for this model.\n", misjudged)
+		fmt.Fprintf(w, "Called ok but off by more than twice the tolerance: %d. Use --method fsp or ssa for this model.\n", misjudged)
 	}
 	return misjudged, w.Flush()
 }

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/maxkin-dev/maxkin/ode"
 )
@@ -32,8 +33,8 @@ func TestClosedFormsAtInterpolatedTimes(t *testing.T) {
 	}
 	eachMethod(t, func(t *testing.T, method ode.Method) {
 		for _, c := range cases {
-			for _, tol := range []float64{1e-3, 1e-6, 1e-9} {
-				s := ode.Options{Method: method, RelTol: tol, AbsTol: tol}
+			for i, tol := range []float64{1e-3, 1e-6, 1e-9, 1e-3, 1e-6} {
+				s := ode.Options{Method: method, RelTol: tol, AbsTol: tol, Stabilized: i >= 3}
 				solution, err := ode.Solve(t.Context(), c.problem, 0, c.truth(0), times, s)
 				if err != nil {
 					t.Fatal(err)
@@ -51,6 +52,34 @@ func TestClosedFormsAtInterpolatedTimes(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestStabilizedHalvesTheWorkOnAMasterEquation(t *testing.T) {
+	const states, birth, end = 200, 50, 20
+	problem := ode.Problem{Derivative: func(_ float64, p, change []float64) {
+		clear(change)
+		for x := range states - 1 {
+			flow := birth*p[x] - float64(x+1)*p[x+1]
+			change[x], change[x+1] = change[x]-flow, change[x+1]+flow
+		}
+	}}
+	var evaluations [2]int
+	for i := range evaluations {
+		start := append([]float64{1}, make([]float64, states-1)...)
+		solution, err := ode.Solve(t.Context(), problem, 0, start, []float64{end}, ode.Options{Method: ode.Explicit, RelTol: 1e-4, AbsTol: 1e-7, Stabilized: i == 1})
+		if err != nil {
+			t.Fatal(err)
+		}
+		for x, p := range solution.States[0] {
+			if want := (distuv.Poisson{Lambda: birth}).Prob(float64(x)); math.Abs(p-want) > 1e-5 {
+				t.Fatalf("P(%d) = %g, want %g", x, p, want)
+			}
+		}
+		evaluations[i] = solution.Stats.Evaluations
+	}
+	if 2*evaluations[1] > evaluations[0] {
+		t.Errorf("%d evaluations, against %d without", evaluations[1], evaluations[0])
+	}
 }
 
 func TestStiffClassics(t *testing.T) {

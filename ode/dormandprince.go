@@ -115,7 +115,7 @@ func (d *dormandPrince) estimateError(h float64) peak {
 	return worst
 }
 
-func (d *dormandPrince) stiffness() float64 { return d.h * d.secantRate(d.stage, d.k[5], d.k[6]) }
+func (d *dormandPrince) stiffness() float64 { return d.h * d.secantRate(d.y, d.k[6], d.stage, d.k[5]) }
 
 func (d *dormandPrince) interpolate(back float64, out []float64) {
 	n := len(out)

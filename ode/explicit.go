@@ -27,12 +27,12 @@ func newExplicit(s *system, stabilised bool) explicitMethod {
 	return newDormandPrince(s)
 }
 
-// secantRate returns how fast the slope changes between the current state and another at the same time.
-func (s *system) secantRate(other, otherSlope, slope []float64) float64 {
-	n := len(s.y)
+// secantRate returns how fast the slope changes between two states at one time.
+func (s *system) secantRate(state, slope, other, otherSlope []float64) float64 {
+	n := len(state)
 	tol, other, otherSlope, slope := s.tol[:n], other[:n], otherSlope[:n], slope[:n]
 	var rise, run peak
-	for i, y := range s.y {
+	for i, y := range state {
 		rise = rise.with(i, slope[i]-otherSlope[i], tol[i])
 		run = run.with(i, y-other[i], tol[i])
 	}

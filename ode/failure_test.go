@@ -92,7 +92,7 @@ func TestBadInput(t *testing.T) {
 		want      string
 		problem   ode.Problem
 		y0, times []float64
-		options  ode.Options
+		options   ode.Options
 	}{
 		{"no Derivative", ode.Problem{}, one, one, ode.Options{}},
 		{"initial state", decay, []float64{math.NaN()}, one, ode.Options{}},

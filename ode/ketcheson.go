@@ -23,10 +23,13 @@ type ketcheson struct {
 	stageSlope  []float64
 	embedded    []float64
 	other       []float64 // the trial state; once accepted, the state before the step
+	// ceiling keeps the step from returning to where it was unstable, which the error shows too abruptly
+	// for the controller. It lifts ever faster, in case the problem has eased.
+	ceiling, lift float64
 }
 
 func newKetcheson(s *system) *ketcheson {
-	k := &ketcheson{system: s, controller: newController(4)}
+	k := &ketcheson{system: s, controller: newController(4), ceiling: math.Inf(1)}
 	allocate(len(s.y), &k.first, &k.last, &k.stage, &k.stageSlope, &k.embedded, &k.other)
 	return k
 }
@@ -42,6 +45,7 @@ func (k *ketcheson) workspace() (slope, probe, probeSlope []float64) {
 func (k *ketcheson) restart() {
 	k.evaluate(0, k.y, k.last)
 	k.reset()
+	k.ceiling = math.Inf(1)
 }
 
 // The stages' times in sixths of the step, and the embedded formula's weights.
@@ -65,10 +69,14 @@ func (k *ketcheson) attempt(h float64) (accepted bool, next float64, err error) 
 	}
 	if accepted, next = k.judge(h, worst.value); accepted {
 		k.y, k.other = k.other, k.y
-	} else {
-		k.worst = worst.index
+		k.ceiling, k.lift = k.ceiling*(1+k.lift), min(1.1*k.lift, 1)
+		return true, min(next, k.ceiling), nil
 	}
-	return accepted, next, nil
+	k.worst = worst.index
+	if limit := k.traits().stabilityLimit / k.secantRate(k.other, k.last, k.stage, k.stageSlope); limit < 1.1*h {
+		k.ceiling, k.lift = 0.92*max(min(limit, h), next), 5e-4
+	}
+	return false, min(next, k.ceiling), nil
 }
 
 // stages computes the trial state, the slope there and the embedded state.
@@ -97,7 +105,7 @@ func (k *ketcheson) stages(h float64) {
 }
 
 func (k *ketcheson) stiffness() float64 {
-	return k.h * k.secantRate(k.stage, k.stageSlope, k.last)
+	return k.h * k.secantRate(k.y, k.last, k.stage, k.stageSlope)
 }
 
 func (k *ketcheson) interpolate(back float64, out []float64) {

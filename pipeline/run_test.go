@@ -192,3 +192,13 @@ func TestBadOptionsAreInputErrors(t *testing.T) {
 		}
 	}
 }
+
+// What is left of a large stock is the stock less an overdispersed count, so its long tail points down.
+func TestADepletedStockNeedsOnlyALowOrder(t *testing.T) {
+	network := model(t, "E = { poisson = 6 }, S = 2000, P = 0", "a = \"0 <-> E @ 6, 1\"\nb = \"E + S -> E + P @ 0.001\"", 1.5)
+	truth, result := truthOf(t, network), run(t, network, pipeline.Options{Unconditioned: true})
+	stock, product := result.Marginal(1.5, "S"), result.Marginal(1.5, "P")
+	if within(t, stock, truth[1], 0.01); stock.Order > product.Order {
+		t.Errorf("the stock took order %d, and its mirror image %d", stock.Order, product.Order)
+	}
+}

@@ -12,6 +12,7 @@ import (
 	"github.com/maxkin-dev/maxkin/internal/series"
 	"github.com/maxkin-dev/maxkin/internal/states"
 	"github.com/maxkin-dev/maxkin/internal/terminal"
+	"github.com/maxkin-dev/maxkin/internal/text"
 	"github.com/maxkin-dev/maxkin/reactions"
 )
 
@@ -54,7 +55,7 @@ func check(out io.Writer, network *reactions.Network) error {
 	}
 	fmt.Fprintln(w, "\nReactions, and the rate at which each fires")
 	for i, r := range model.Reactions {
-		fmt.Fprintf(w, "  %s\t%s\t%s\n", printable(r.Name), model.EquationText(i), model.PropensityText(i))
+		fmt.Fprintf(w, "  %s\t%s\t%s\n", text.OneLine(r.Name), model.EquationText(i), model.PropensityText(i))
 	}
 	fmt.Fprintln(w, "\nConservation laws")
 	laws := network.ConservationLaws()

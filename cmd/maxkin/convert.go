@@ -47,7 +47,7 @@ func convert(in *invocation, model *modelFlags, source, target string) error {
 		return err
 	})
 	if err == nil {
-		_, err = fmt.Fprintf(in.stdout, "%s: written to %s\n", printable(network.Name()), target)
+		_, err = fmt.Fprintf(in.stdout, "%s: written to %s\n", text.OneLine(network.Name()), target)
 	}
 	return err
 }

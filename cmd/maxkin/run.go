@@ -104,7 +104,7 @@ func (r *runFlags) run(in *invocation) error {
 	case r.out == "":
 		err = terminal.Result(stdout, title(network), result)
 	default:
-		_, err = fmt.Fprintf(stdout, "%s: %s in %s\n", printable(network.Name()), tally(result), r.out)
+		_, err = fmt.Fprintf(stdout, "%s: %s in %s\n", text.OneLine(network.Name()), tally(result), r.out)
 	}
 	if err != nil {
 		return err
@@ -156,16 +156,11 @@ func warn(in *invocation, result *pipeline.Result) {
 	terminal.Warnings(in.stderr, result, rerun, in.commandLine("verify", "out", "print", "joint", "probability", "strict", "plot", "report"))
 }
 
-// printable keeps a model's own words from steering the terminal.
-func printable(s string) string {
-	return strings.Join(strings.FieldsFunc(s, func(r rune) bool { return r <= ' ' || r >= 0x7f && r < 0xa0 }), " ")
-}
-
 func title(network *reactions.Network) string {
 	if network.Description() == "" {
-		return printable(network.Name())
+		return text.OneLine(network.Name())
 	}
-	return printable(network.Name() + ": " + network.Description())
+	return text.OneLine(network.Name() + ": " + network.Description())
 }
 
 // tally counts the marginals by status.

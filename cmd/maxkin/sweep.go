@@ -13,6 +13,7 @@ import (
 	"github.com/maxkin-dev/maxkin/internal/folder"
 	"github.com/maxkin-dev/maxkin/internal/study"
 	"github.com/maxkin-dev/maxkin/internal/terminal"
+	"github.com/maxkin-dev/maxkin/internal/text"
 )
 
 const maxJobs = 4096
@@ -137,7 +138,7 @@ func (s *studyFlags) conclude(in *invocation, outcome *study.Outcome, remark str
 	}
 	for _, t := range outcome.Tallies()[1:] {
 		if t.Count > 0 {
-			fmt.Fprintf(in.stderr, "warning: %s %s; runs.csv says why. The first is run %s: %s\n", study.Plural(t.Count, "run"), t.Status, t.First, printable(t.Note))
+			fmt.Fprintf(in.stderr, "warning: %s %s; runs.csv says why. The first is run %s: %s\n", study.Plural(t.Count, "run"), t.Status, t.First, text.OneLine(t.Note))
 		}
 	}
 	if err := s.draw(in); err != nil {

@@ -167,8 +167,3 @@ func standIns(body string) string {
 	}
 	return "\\ifdefined\\DeclareUnicodeCharacter\n" + declared.String() + "\\fi\n"
 }
-
-// printable keeps a model's own words from steering the terminal.
-func printable(s string) string {
-	return strings.Join(strings.FieldsFunc(s, func(r rune) bool { return unicode.IsSpace(r) || unicode.IsControl(r) }), " ")
-}

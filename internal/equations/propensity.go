@@ -9,6 +9,7 @@ import (
 	"github.com/maxkin-dev/maxkin/internal/expr"
 	"github.com/maxkin-dev/maxkin/internal/kinetics"
 	"github.com/maxkin-dev/maxkin/internal/series"
+	"github.com/maxkin-dev/maxkin/internal/text"
 )
 
 // reaction is what a reaction does to the coordinates.
@@ -31,7 +32,7 @@ func (r *reaction) leavesMode() bool {
 }
 
 func (r *reaction) symbol() phrase {
-	return fill("a[%s]", "a_{%s}", name(printable(r.Name)))
+	return fill("a[%s]", "a_{%s}", name(text.OneLine(r.Name)))
 }
 
 func (d *derivation) place(index int) reaction {

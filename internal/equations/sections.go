@@ -11,6 +11,7 @@ import (
 	"github.com/maxkin-dev/maxkin/internal/expr"
 	"github.com/maxkin-dev/maxkin/internal/kinetics"
 	"github.com/maxkin-dev/maxkin/internal/series"
+	"github.com/maxkin-dev/maxkin/internal/text"
 )
 
 // author writes the document section by section.
@@ -21,7 +22,7 @@ type author struct {
 
 // document stops short if the context ends or the work is spent.
 func (d *derivation) document(ctx context.Context) *Document {
-	a := author{d, &Document{title: printable(d.model.Name)}}
+	a := author{d, &Document{title: text.OneLine(d.model.Name)}}
 	a.parameters()
 	a.laws()
 	a.propensities()
@@ -179,7 +180,7 @@ func (a author) notation() {
 	}
 	for _, r := range a.reactions {
 		if species := a.unguarded(&r); species >= 0 {
-			a.say("The reaction %s cannot fire without %s, but its propensity is not 0 there. The equations miss that, so they are wrong at low counts.", name(printable(r.Name)), a.speciesName(species))
+			a.say("The reaction %s cannot fire without %s, but its propensity is not 0 there. The equations miss that, so they are wrong at low counts.", name(text.OneLine(r.Name)), a.speciesName(species))
 		}
 	}
 }

@@ -18,8 +18,11 @@ func randomInflows(size int) (m *inflows, dense [][]float64, x []float64) {
 	x = make([]float64, len(m.exit))
 	for from := range size {
 		x[from] = random.Float64()
-		for range random.IntN(6) {
+		for edge := range 1 + random.IntN(5) {
 			to, rate := random.IntN(size), random.Float64()
+			if edge == 0 || from < size/2 { // runs of neighbours have a path of their own in the kernel
+				to = (from + 3 + 5*edge) % size
+			}
 			m.mergeEdge(from, to, rate)
 			m.exit[from] += rate
 			dense[to][from] += rate

@@ -85,3 +85,13 @@ func TestProductMultipliesIndependentStarts(t *testing.T) {
 		t.Errorf("%v visits of %v combinations", visits, Combinations(factors))
 	}
 }
+
+func TestSortedRunsTheWidestCountFastest(t *testing.T) {
+	set := NewSet(3)
+	for _, state := range [][]int64{{1000, 1, 7}, {0, 1, 7}, {5, 0, 7}, {1000, 0, 7}, {5, 1, 7}} {
+		set.Add(state)
+	}
+	if got := set.Sorted(set.All()); !slices.Equal(got, []int{2, 3, 1, 4, 0}) {
+		t.Errorf("the order is %v", got)
+	}
+}

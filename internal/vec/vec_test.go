@@ -23,10 +23,11 @@ func TestKernelsAgreeWithPortableForms(t *testing.T) {
 	for n := range 70 {
 		x, y, rows := random(r, n, 1), random(r, n, 1), random(r, 7*(n+3), 1)
 		for name, pair := range map[string][2]func(dst []float64){
-			"AddScaled": {func(d []float64) { AddScaled(d[:n], 0.3, x) }, func(d []float64) { addScaledGo(d[:n], 0.3, x) }},
-			"Mul":       {func(d []float64) { Mul(d[:n], x, y) }, func(d []float64) { mulGo(d[:n], x, y) }},
-			"Recur":     {func(d []float64) { Recur(d[:n], x, y, d, 1, 2, 3) }, func(d []float64) { recurGo(d[:n], x, y, d, 1, 2, 3) }},
-			"Exp":       {func(d []float64) { d[n+4] = Exp(d[:n], d) }, func(d []float64) { d[n+4] = expGo(d[:n], d) }},
+			"AddScaled":    {func(d []float64) { AddScaled(d[:n], 0.3, x) }, func(d []float64) { addScaledGo(d[:n], 0.3, x) }},
+			"InverseHypot": {func(d []float64) { InverseHypot(d[:n], x, 0.1) }, func(d []float64) { inverseHypotGo(d[:n], x, 0.1) }},
+			"Mul":          {func(d []float64) { Mul(d[:n], x, y) }, func(d []float64) { mulGo(d[:n], x, y) }},
+			"Recur":        {func(d []float64) { Recur(d[:n], x, y, d, 1, 2, 3) }, func(d []float64) { recurGo(d[:n], x, y, d, 1, 2, 3) }},
+			"Exp":          {func(d []float64) { d[n+4] = Exp(d[:n], d) }, func(d []float64) { d[n+4] = expGo(d[:n], d) }},
 			"Dots": {func(d []float64) { Dots(d[:7], x, rows, n+3) }, func(d []float64) {
 				for k := range 7 {
 					d[k] = dotGo(x, rows[k*(n+3):])
@@ -83,5 +84,27 @@ func BenchmarkKernels(b *testing.B) {
 				c.run()
 			}
 		})
+	}
+}
+
+func TestRunsTouchOnlyTheirOwnElements(t *testing.T) {
+	r := rand.New(rand.NewPCG(3, 3))
+	for range 300 {
+		runs, length := 1+r.IntN(4), 1+r.IntN(18)
+		dst, src := Runs{Pitch: length + r.IntN(3)}, Runs{Pitch: length + r.IntN(3)}
+		dst.Values, src.Values = random(r, runs*dst.Pitch+4, 1), random(r, (runs-1)*src.Pitch+length, 1)
+		added, copied := slices.Clone(dst.Values), slices.Clone(dst.Values)
+		for i := range runs {
+			for j := range length {
+				added[i*dst.Pitch+j] += 0.3 * src.Values[i*src.Pitch+j]
+				copied[i*dst.Pitch+j] = src.Values[i*src.Pitch+j]
+			}
+		}
+		if AddRuns(dst, 0.3, src, runs, length); !floats.EqualApprox(dst.Values, added, 1e-14) {
+			t.Fatalf("adding %d runs of %d: got %v, want %v", runs, length, dst.Values, added)
+		}
+		if CopyRuns(dst, src, runs, length); !floats.Equal(dst.Values, copied) {
+			t.Fatalf("copying %d runs of %d: got %v, want %v", runs, length, dst.Values, copied)
+		}
 	}
 }

@@ -2,10 +2,11 @@
 package main
 
 import (
+	_ "html/template"
+
 	_ "github.com/maxkin-dev/maxkin/internal/tables"
 	_ "gonum.org/v1/plot"
 	_ "gonum.org/v1/plot/plotter"
-	_ "html/template"
 )
 
 func main() {}

@@ -36,9 +36,7 @@ func (r *run) raiseDoubts(s *solution, t *track) {
 	if _, done := d.byTrack[t]; done {
 		return
 	}
-	d.byTrack[t] = slices.DeleteFunc(slices.Clone(d.all), func(found doubt) bool {
-		return !slices.ContainsFunc(found.affected, func(reaction int) bool { return slices.Contains(t.reactions, reaction) })
-	})
+	d.byTrack[t] = slices.DeleteFunc(slices.Clone(d.all), func(found doubt) bool { return !t.feels(found.affected) })
 	d.parities[t], d.histories[t] = r.parities(s, t), r.historyOf(s, t)
 }
 

@@ -83,7 +83,7 @@ func (r *run) explore(at *sample, species int, direction float64) (found terrain
 		stuck := noiseThere == 0 && direction*drift <= strongest/2
 		switch held := strongest*spread >= noise/20; {
 		case held && (force <= 0 || stuck):
-			found.escapeRate = relaxation * math.Exp(-potential-slope/2*(moved-previous))
+			found.escapeRate = max(relaxation*math.Exp(-potential-slope/2*(moved-previous)), math.SmallestNonzeroFloat64)
 			return found
 		case !held && force > 0 && potential < 0:
 			found.split = min(-potential, 0.5)

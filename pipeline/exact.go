@@ -20,6 +20,7 @@ type exactSolution struct {
 	tracks    []*track
 	snapshots []exact.Snapshot
 	runs      int
+	withdrawn string // why its stationary law cannot be trusted, if it cannot
 }
 
 func (s *exactSolution) cause() string {
@@ -63,14 +64,15 @@ func (r *run) request(method Method, tracks []*track, maxWork float64) exact.Req
 	return request
 }
 
-// attemptExact runs a solver and offers what it found. It returns the solver's error as it is.
-func (r *run) attemptExact(method Method, tracks []*track, maxWork float64) error {
+// attemptExact runs a solver over so many output times, and offers what it found. It returns the
+// solver's error as it is.
+func (r *run) attemptExact(method Method, tracks []*track, times int, maxWork float64) error {
 	var result exact.Result
 	var err error
 	s := &exactSolution{method: method, tracks: slices.Clone(tracks)}
 	request := r.request(method, tracks, maxWork)
 	if request.Joint == nil && r.options.Method != SSA {
-		request.Times = request.Times[:r.horizon(tracks)]
+		request.Times = request.Times[:times]
 	}
 	if method == SSA {
 		result, err = ssa.Simulate(r.ctx, r.model, request, ssa.Options{Runs: r.options.Runs, Seed: r.options.Seed, Workers: r.options.Workers})
@@ -97,6 +99,9 @@ func (r *run) attemptExact(method Method, tracks []*track, maxWork float64) erro
 			moments := d.Moments(max(r.options.Order, 4))
 			r.offer(&t.cells[time], verdict{distribution: d, moments: &moments, estimate: estimate, cause: s.cause(), exact: s})
 		}
+	}
+	if err == nil {
+		return r.questionSteadyState(s)
 	}
 	if unsolvable(err) {
 		for _, t := range tracks {
@@ -131,12 +136,12 @@ func tooManyStates(err error) bool {
 
 // conditionOnAll is the search's step to the master equation. It cuts the states far more finely
 // than the tolerance asks, which keeps the mean and the tails, unless that is predicted to be dear.
-func (r *run) conditionOnAll(tracks []*track, predicted, maxWork float64) error {
+func (r *run) conditionOnAll(tracks []*track, times int, predicted, maxWork float64) error {
 	if fine := r.projectionShare; predicted > 3e6 && len(r.events) == 0 {
 		r.projectionShare = 0.7
 		defer func() { r.projectionShare = fine }()
 	}
-	if err := r.attemptExact(Conditional, tracks, maxWork); !unsolvable(err) {
+	if err := r.attemptExact(Conditional, tracks, times, maxWork); !unsolvable(err) {
 		return err
 	}
 	return nil
@@ -157,7 +162,7 @@ func (r *run) solveAllExactly(method Method) error {
 }
 
 func (r *run) solveExactly(method Method, tracks []*track) error {
-	switch err := r.attemptExact(method, tracks, 0); {
+	switch err := r.attemptExact(method, tracks, r.horizon(tracks), 0); {
 	case tooManyStates(err):
 		return fault.At(r.model.File, 0, "%v; use --method auto or ssa, report fewer --species, or raise --max-states", err)
 	case !unsolvable(err):
@@ -180,7 +185,7 @@ func (r *run) fallBack() error {
 // only if that is not enough.
 func (r *run) cheaperExact(tracks []*track) error {
 	if r.options.SteadyState {
-		if err := r.attemptExact(FSP, tracks, orderedWork); !unsolvable(err) {
+		if err := r.attemptExact(FSP, tracks, 1, orderedWork); !unsolvable(err) {
 			return err
 		}
 		return nil
@@ -192,7 +197,7 @@ func (r *run) cheaperExact(tracks []*track) error {
 		return err
 	}
 	// At equal cost the projection is far more accurate, so it gets some slack.
-	if err = r.attemptExact(FSP, tracks, max(sampling, 2e8)); !unsolvable(err) {
+	if err = r.attemptExact(FSP, tracks, r.horizon(tracks), max(sampling, 2e8)); !unsolvable(err) {
 		return err
 	}
 	return r.solveExactly(SSA, tracks)

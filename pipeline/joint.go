@@ -36,7 +36,7 @@ func (r *run) joints() ([]Joint, error) {
 	var err error
 	if method := r.options.Method; missed() && (method == Moments || method == Auto) {
 		if err = r.reconstructJoints(pair, verdicts); err == nil && missed() && !r.options.wantsClosure() {
-			err = r.conditionOnAll(pair, 0, r.budget())
+			err = r.conditionOnAll(pair, len(r.times), 0, r.budget())
 			r.takeExactJoints(verdicts)
 		}
 		if err == nil && missed() && method == Auto {
@@ -67,7 +67,9 @@ func (r *run) takeExactJoints(verdicts []jointVerdict) {
 			if snapshot.Joint == nil {
 				continue
 			}
-			if estimate := s.jointError(i); estimate < verdicts[i].estimate {
+			if estimate := s.jointError(i); s.withdrawn != "" {
+				verdicts[i] = jointVerdict{estimate: 1, cause: s.withdrawn}
+			} else if estimate < verdicts[i].estimate {
 				verdicts[i] = jointVerdict{make(pairTable, len(snapshot.Joint.P)), estimate, s.cause()}
 				for k, p := range snapshot.Joint.P {
 					verdicts[i].table[k] = maxent.Cell{A: snapshot.Joint.A[k], B: snapshot.Joint.B[k], P: p}

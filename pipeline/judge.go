@@ -51,7 +51,7 @@ func (r *run) judge(t *track, time int, step *rung) verdict {
 	if v.cause = r.breakdown(t, time, mean, central); v.cause != "" {
 		return v
 	}
-	v.moments = &maxent.Moments{Mean: mean, Central: central}
+	v.moments = &maxent.Moments{Mean: max(mean, float64(r.lattice(t, time).Min)), Central: central}
 	if r.times[time] == 0 {
 		v.distribution, v.estimate = r.startOf(t), 0
 		return v

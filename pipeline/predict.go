@@ -114,12 +114,12 @@ func (l *ladder) update(f *forecast, species []int, times int) bool {
 }
 
 // wholeWork predicts the work of conditioning on every species that the tracks need.
-func (l *ladder) wholeWork(pending []*track) float64 {
+func (l *ladder) wholeWork(pending []*track, times int) float64 {
 	if l.options.wantsClosure() {
 		return math.Inf(1)
 	}
 	_, free := l.upstreamSpecies(pending)
-	if l.update(&l.whole, free, l.horizon(pending)) {
+	if l.update(&l.whole, free, times) {
 		l.wholeFloor = 0
 	}
 	space := l.whole.stateSpace

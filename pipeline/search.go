@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 	"slices"
+	"sort"
 
 	"github.com/maxkin-dev/maxkin/closure"
 	"github.com/maxkin-dev/maxkin/internal/fault"
@@ -158,7 +159,7 @@ func (l *ladder) begin() error {
 	}
 	first := l.newFamily(condition, l.tracks)
 	if !l.options.conditionIsFixed() && (first.continuous == 0 || !l.options.wantsClosure() && l.fewStates(l.tracks)) {
-		if err := l.conditionOnAll(l.tracks, 0, l.budget); err != nil || len(l.pending(l.tracks)) == 0 {
+		if err := l.conditionOnAll(l.tracks, len(l.times), 0, l.budget); err != nil || len(l.pending(l.tracks)) == 0 {
 			return err
 		}
 	}
@@ -202,9 +203,9 @@ func (l *ladder) turn(pending []*track) (bool, error) {
 				best, outlook = f, other
 			}
 		}
-		if whole := l.wholeWork(pending); whole <= min(outlook+l.spent()/2, l.budget) {
+		if whole := l.wholeWork(pending, l.horizon(pending)); whole <= min(outlook+l.spent()/2, l.budget) {
 			l.wholeFloor, l.triedWhole = min(max(4*whole, l.spent()), l.budget), true
-			return true, l.conditionOnAll(l.within(pending), whole, l.wholeFloor)
+			return true, l.conditionOnAll(l.within(pending), l.horizon(pending), whole, l.wholeFloor)
 		}
 	}
 	if math.IsInf(outlook, 1) {
@@ -222,16 +223,28 @@ func (l *ladder) turn(pending []*track) (bool, error) {
 	return true, err
 }
 
-// longShot gives a small network's master equation a chance that its forecast denied it, since that
-// may rest on a closure that has gone wrong.
+// longShot gives a small network's master equation a chance that its forecast denied it: for the early
+// times, if those are cheap, and briefly for all, since the forecast may rest on a closure gone wrong.
 func (l *ladder) longShot() error {
-	const small = 3
+	const small, cheap = 3, 2e8
 	pending := l.pending(l.tracks)
-	if len(pending) == 0 || l.triedWhole || l.options.wantsClosure() || countTrue(upstreamOf(pending)) > small {
+	if len(pending) == 0 || len(l.families) == 0 || l.triedWhole || l.options.wantsClosure() || countTrue(upstreamOf(pending)) > small {
 		return nil
 	}
 	l.triedWhole = true
-	return l.conditionOnAll(l.within(pending), 0, 2e7+l.spent()/4)
+	if err := l.takeSurvey(); err != nil {
+		return err
+	}
+	times := sort.Search(l.horizon(pending), func(last int) bool { return l.wholeWork(pending, last+1) > cheap })
+	if slices.ContainsFunc(pending, func(t *track) bool { return l.missed(t)[0] < times }) {
+		if err := l.conditionOnAll(l.within(pending), times, cheap, 2*cheap); err != nil || times == l.horizon(pending) {
+			return err
+		}
+	}
+	if pending = l.pending(pending); len(pending) == 0 {
+		return nil
+	}
+	return l.conditionOnAll(l.within(pending), l.horizon(pending), 0, 2e7+l.spent()/8)
 }
 
 // within returns the tracks that need no more species than some of them do, and so come free with

@@ -62,6 +62,11 @@ func (r *run) newTrack(readout int) *track {
 	return t
 }
 
+// feels reports whether any of some reactions can affect the track.
+func (t *track) feels(reactions []int) bool {
+	return slices.ContainsFunc(reactions, func(reaction int) bool { return slices.Contains(t.reactions, reaction) })
+}
+
 func namesOf(tracks []*track) []string {
 	names := make([]string, len(tracks))
 	for i, t := range tracks {

@@ -55,6 +55,31 @@ func TestBlindSpotsAreOwnedUpTo(t *testing.T) {
 	}
 }
 
+// An epidemic without immunity dies out in the end, and a gene with two wells ends in the deeper,
+// whose mean follows from detailed balance.
+func TestALongLivedStateIsNotPassedOffAsTheSteadyState(t *testing.T) {
+	epidemic := func(size int) *reactions.Network {
+		return model(t, fmt.Sprintf("I = 50, S = %d", size-50), fmt.Sprintf("a = \"S + I -> 2 I @ 0.2/%d\"\nb = \"I -> S @ 0.1\"", size), 1)
+	}
+	gene := model(t, "P = 0", "a = { equation = \"0 -> P\", propensity = \"200 + 4000 * P^4 / (1500^4 + P^4)\" }\nb = \"P -> 0 @ 1\"", 1)
+	for _, method := range []pipeline.Method{pipeline.Moments, pipeline.FSP, pipeline.Auto} {
+		options := pipeline.Options{SteadyState: true, Method: method}
+		within(t, &run(t, epidemic(200), options).Marginals[0], tabulate(0, 0, func(float64) float64 { return 1 }), 1e-6)
+		for network, mean := range map[*reactions.Network]float64{epidemic(3000): 0, epidemic(100_000): 0, gene: 4131.5} {
+			if m := run(t, network, options).Marginals[0]; m.Status != pipeline.Unreliable && math.Abs(m.Distribution.Mean()-mean) > 1 {
+				t.Errorf("%v: %s is %v, with the mean %g", method, m.Species, m.Status, m.Distribution.Mean())
+			}
+		}
+	}
+}
+
+func TestALateTimeDoesNotSpoilTheEarlyOnes(t *testing.T) {
+	outbreak := func(times ...float64) *reactions.Network {
+		return model(t, "I = 1, S = 9999", "a = \"S + I -> 2 I @ 3e-5\"\nb = \"I -> 0 @ 0.1\"", times...)
+	}
+	within(t, &run(t, outbreak(10, 60), pipeline.Options{}).Marginals[0], truthOf(t, outbreak(10))[0], 0.01)
+}
+
 func checkShape(t *testing.T, m *pipeline.Marginal) {
 	t.Helper()
 	d, l := m.Distribution, m.Lattice

@@ -2,9 +2,11 @@ package reactions
 
 import (
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/maxkin-dev/maxkin/internal/expr"
+	"github.com/maxkin-dev/maxkin/internal/fault"
 	"github.com/maxkin-dev/maxkin/internal/kinetics"
 	"github.com/maxkin-dev/maxkin/internal/text"
 	"github.com/maxkin-dev/maxkin/internal/tomlfile"
@@ -28,6 +30,12 @@ func Parse(fileName string, content []byte) (*Network, error) {
 	top, err := tomlfile.Parse(content, &draft.Faults)
 	if err != nil {
 		return nil, err
+	}
+	has := func(key string) bool {
+		return slices.ContainsFunc(top.Items, func(v *tomlfile.Value) bool { return strings.EqualFold(v.Key, key) })
+	}
+	if has("model") && !has("species") && (has("grid") || has("table") || has("sample")) {
+		return nil, fault.At(fileName, 0, "this is a study, not a model; run it with maxkin sweep")
 	}
 	fields := top.Fields("name", "description", "species", "parameters", "reactions", "observables", "events", "time")
 	_, base := filepath.Split(fileName)

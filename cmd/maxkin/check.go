@@ -116,14 +116,27 @@ func printTimes(w io.Writer, model *kinetics.Model, phases []kinetics.Phase) {
 	} else {
 		fmt.Fprintln(w, "  no output times: add a [time] table, or run with --end")
 	}
+	for _, event := range model.Events {
+		set, add := model.Assignments(event)
+		fmt.Fprintf(w, "  event at %s:", expr.FormatNumber(event.At))
+		for i, assignments := range [][]string{set, add} {
+			if len(assignments) > 0 {
+				fmt.Fprintf(w, " %s { %s }", []string{"set", "add"}[i], strings.Join(assignments, ", "))
+			}
+		}
+		if len(model.Times) > 0 && event.At > slices.Max(model.Times) {
+			fmt.Fprint(w, ", which is after the last output time and so has no effect")
+		}
+		fmt.Fprintln(w)
+	}
 	var breaks []string
 	for i, phase := range phases {
-		if i > 0 || len(phase.Edits) > 0 {
+		if i > 0 && !slices.ContainsFunc(model.Events, func(e kinetics.Event) bool { return e.At == phase.Start }) {
 			breaks = append(breaks, fmt.Sprintf("%.9g", phase.Start))
 		}
 	}
 	if len(breaks) > 0 {
-		fmt.Fprintf(w, "  events or jumps in a rate at: %s\n", terminal.List(breaks))
+		fmt.Fprintf(w, "  jumps in a rate at: %s\n", terminal.List(breaks))
 	}
 }
 

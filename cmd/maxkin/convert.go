@@ -23,12 +23,14 @@ func convertCommand() command {
 		examples: []string{"maxkin convert dimerization dimerization.xml", "maxkin convert model.xml model.toml --molecules-per-unit 500 --end 100"},
 		declare: func(set *flags.Set) func(*invocation) error {
 			model := addModelFlags(set).addTimeFlags()
-			return func(in *invocation) error { return convert(in, model, in.args[0], in.args[1]) }
+			var force bool
+			set.BoolVar(&force, "force", "replace OUT if it exists")
+			return func(in *invocation) error { return convert(in, model, in.args[0], in.args[1], force) }
 		},
 	}
 }
 
-func convert(in *invocation, model *modelFlags, source, target string) error {
+func convert(in *invocation, model *modelFlags, source, target string, force bool) error {
 	if err := checkTarget(source, target); err != nil {
 		return err
 	}
@@ -41,6 +43,9 @@ func convert(in *invocation, model *modelFlags, source, target string) error {
 		content.WriteString(network.TOML())
 	} else if err := sbml.Write(&content, network); err != nil {
 		return err
+	}
+	if old, _ := os.ReadFile(target); !force && len(old) > 0 && !bytes.Equal(old, content.Bytes()) {
+		return usageError(target + " exists, and what it holds would be lost; name another file, or add --force")
 	}
 	err = folder.WriteFile(in.ctx, target, func(w io.Writer) error {
 		_, err := content.WriteTo(w)

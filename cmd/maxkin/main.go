@@ -128,7 +128,11 @@ func (c command) invoke(in *invocation, words []string) error {
 		return usageError(err.Error())
 	}
 	if len(in.args) < c.least || c.most >= 0 && len(in.args) > c.most {
-		return usageError(fmt.Sprintf("the usage is: maxkin %s %s; for example: %s", c.name, c.operands, c.examples[0]))
+		stray := ""
+		if len(in.args) > c.least {
+			stray = text.Quote(in.args[c.most]) + " is one word too many, and a flag's value is one word, as in 1,2,3 or k=2; "
+		}
+		return usageError(stray + fmt.Sprintf("the usage is: maxkin %s %s; for example: %s", c.name, c.operands, c.examples[0]))
 	}
 	return carryOut(in)
 }

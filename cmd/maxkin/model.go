@@ -151,7 +151,7 @@ func (m *modelFlags) outputTimes(own []float64) ([]float64, error) {
 		for i, word := range m.times {
 			var ok bool
 			if times[i], ok = parseNumber(word); !ok {
-				return nil, usageError(fmt.Sprintf("--times: %s is not a time; for the long run, use --steady-state", text.Quote(word)))
+				return nil, usageError(fmt.Sprintf("--times: %s is not a time; list them as in 1,5,30, or use --end and --steps, or --steady-state", text.Quote(word)))
 			}
 		}
 		return times, nil

@@ -87,6 +87,9 @@ func (r *runFlags) run(in *invocation) error {
 	if err := r.checkOut(); err != nil {
 		return err
 	}
+	if options.Runs > 0 && options.Method != pipeline.SSA && options.Method != pipeline.Auto {
+		fmt.Fprintln(in.stderr, "warning: --runs has no effect, since nothing is simulated; add --method ssa.")
+	}
 	progress := terminal.NewProgress(in.stderr)
 	options.Progress = progress.Show
 	result, err := pipeline.Run(in.ctx, network, options)

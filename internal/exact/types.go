@@ -31,6 +31,8 @@ type Snapshot struct {
 	Errors      []float64
 	Covariances [][]float64
 	Joint       *Joint // nil unless requested
+	// Wait is how long a stationary law was waited for. A switch that is rarer than that is missed.
+	Wait float64
 }
 
 // Request says what to solve for.

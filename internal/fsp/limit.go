@@ -48,6 +48,7 @@ func (s *solver) findLimit() error {
 			return err
 		}
 		lost := s.sunk(law)
+		s.waited = wait * s.slowestTime()
 		for _, node := range s.frontier {
 			law[node] = 0
 		}

@@ -1,6 +1,7 @@
 package fsp
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/maxkin-dev/maxkin/internal/exact"
@@ -100,6 +101,7 @@ func merge(whole, part []exact.Snapshot, positions []int) []exact.Snapshot {
 				whole[k].Covariances[position][other] = snapshot.Covariances[i][j]
 			}
 		}
+		whole[k].Wait = min(cmp.Or(whole[k].Wait, snapshot.Wait), snapshot.Wait)
 		if snapshot.Joint != nil {
 			whole[k].Joint = snapshot.Joint
 		}

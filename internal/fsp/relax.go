@@ -30,6 +30,7 @@ func (s *solver) relax() (err error) {
 		if err := s.advance(); err != nil {
 			return err
 		}
+		s.waited = s.end
 		switch change := s.gainSince(before, nodes); {
 		case change < still && s.end > 3*slowest:
 			s.due = due

@@ -43,6 +43,7 @@ type solver struct {
 	stops      []float64
 
 	nextScouting float64 // in work
+	waited       float64 // for the stationary law
 
 	spare, columns, weights []float64
 	buffers                 [][]float64
@@ -280,6 +281,7 @@ func (s *solver) emit(v []float64, distance float64) error {
 		return err
 	}
 	snapshot := tally.Snapshot(s.request.Times[len(s.result.Snapshots)])
+	snapshot.Wait = s.waited
 	for i := range snapshot.Errors {
 		// Scaling the masses to sum to 1 moves them by what they lack.
 		snapshot.Errors[i] = min((distance+math.Abs(1-total(s.weights)))/2, 1)

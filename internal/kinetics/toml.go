@@ -86,8 +86,8 @@ func (m *Model) reactionTOML(i int) string {
 	return "{ equation = " + tomlfile.Quote(m.equation(r, arrow)) + ", propensity = " + tomlfile.Quote(rates) + " }"
 }
 
-func (m *Model) writeEvent(w *tomlfile.Writer, event Event) {
-	var set, add []string
+// Assignments returns what an event sets and what it adds, each as "name = value".
+func (m *Model) Assignments(event Event) (set, add []string) {
 	pair := func(name string, a Assignment) string { return tomlfile.Key(name) + " = " + valueTOML(a.Value) }
 	for _, a := range event.SetParameters {
 		set = append(set, pair(m.Parameters[a.Index].Name, a))
@@ -98,6 +98,11 @@ func (m *Model) writeEvent(w *tomlfile.Writer, event Event) {
 	for _, a := range event.AddSpecies {
 		add = append(add, pair(m.Species[a.Index].Name, a))
 	}
+	return set, add
+}
+
+func (m *Model) writeEvent(w *tomlfile.Writer, event Event) {
+	set, add := m.Assignments(event)
 	w.Open("[[events]]")
 	w.Set("at", valueTOML(event.When))
 	if len(set) > 0 || len(add) == 0 {

@@ -17,11 +17,12 @@ import (
 type axis struct {
 	first, width int64
 	bins         int
+	high         int64 // the last count that matters, within the last bin
 }
 
 func newAxis(low, high, step int64, mostBins int64) axis {
 	width := ((high-low)/step/mostBins + 1) * step
-	return axis{low, width, int((high-low)/width) + 1}
+	return axis{low, width, int((high-low)/width) + 1, high}
 }
 
 func axisFor(marginals []*pipeline.Marginal) axis {
@@ -41,7 +42,7 @@ func (a axis) bin(count int64) (int, bool) {
 }
 
 func (a axis) label() string {
-	left, right := fmt.Sprint(a.first), fmt.Sprint(a.last())
+	left, right := fmt.Sprint(a.first), fmt.Sprint(a.high)
 	if a.bins == 1 {
 		return left
 	}

@@ -139,6 +139,6 @@ func printEvents(w io.Writer, result *pipeline.Result, shown []int) {
 		}
 	}
 	if len(result.Options.Events) > 0 {
-		fmt.Fprintln(w, "\nlower and upper hold for every distribution with the computed moments, so they are as good as those moments are.")
+		fmt.Fprintln(w, "\nlower and upper hold for every distribution with the computed moments, so they are as good as those moments are.\nA higher --order narrows them, and so does --method fsp with a small --tolerance.")
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/maxkin-dev/maxkin/internal/series"
+	"github.com/maxkin-dev/maxkin/internal/stoich"
 )
 
 // Lattice is the counts Min, Min + Step, …, up to Max if Bounded.
@@ -133,7 +134,7 @@ func (m *Moments) newModeLattices(v *view) *modeLattices {
 			ml.ties = append(ml.ties, tie{&view{form: f, index: species, readout: speciesReadout(species)}, ratio})
 		}
 	}
-	ml.pivots, ml.step = echelon(m.layout.movesWith(v.readout), len(m.layout.discrete))
+	ml.pivots, ml.step = stoich.Echelon(m.layout.movesWith(v.readout), len(m.layout.discrete))
 	return ml
 }
 
@@ -198,7 +199,7 @@ func (ml *modeLattices) residue(mode int) int64 {
 	}
 	for i, pivot := range ml.pivots {
 		if pivot != nil {
-			subtractRow(left, pivot, left[i]/pivot[i])
+			stoich.SubtractRow(left, pivot, left[i]/pivot[i])
 		}
 	}
 	value := ml.view.readout.Constant - left[width]

@@ -16,6 +16,8 @@ const (
 	mostAuditedTimes = 256
 )
 
+const disagreeingRuns = "a few simulated runs disagree with its shape"
+
 // histogram is what a few simulated runs saw of a cell.
 type histogram struct {
 	maxent.Distribution
@@ -32,6 +34,8 @@ func (l *ladder) audit() error {
 	})
 	if len(l.pending(tracks)) > 0 {
 		allowed = max(allowed, 2e7)
+	} else if slices.ContainsFunc(tracks, func(t *track) bool { return slices.ContainsFunc(t.cells, func(c cell) bool { return c.best.crowded }) }) {
+		allowed = max(allowed, 5e6)
 	}
 	if l.options.SteadyState || len(tracks) == 0 || allowed < 1e6 || l.end() == 0 {
 		return nil
@@ -88,12 +92,19 @@ func (h *histogram) refute(v *verdict) bool {
 		return false
 	}
 	refuted := false
+	for _, end := range []int64{h.First, h.First + int64(len(h.P)-1)*h.Step} {
+		// Extinction shows at an end, long before it does in any wide bin.
+		seen, expected := h.At(end), v.distribution.At(end)+v.estimate/2
+		if excess := seen - expected; excess > 5*math.Sqrt(expected/h.runs)+4/h.runs && 2*excess > v.estimate {
+			v.estimate, v.cause, refuted = 2*excess, disagreeingRuns, true
+		}
+	}
 	for _, perBin := range []float64{h.runs / 6, h.runs / 20, 8} {
 		distance, noise := h.binnedDistance(v.distribution, max(perBin, 8)/h.runs)
 		// The noise itself scatters by about 0.3/√runs, and this allows five times that.
 		if least := distance - noise - 1.5/math.Sqrt(h.runs) - 3/h.runs; least > v.estimate/2 {
 			if raised := 2 * math.Sqrt(distance*distance-noise*noise); raised > v.estimate {
-				v.estimate, v.cause, refuted = raised, "a few simulated runs disagree with its shape", true
+				v.estimate, v.cause, refuted = raised, disagreeingRuns, true
 			}
 		}
 	}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/maxkin-dev/maxkin/closure"
 	"github.com/maxkin-dev/maxkin/maxent"
+	"gonum.org/v1/gonum/stat/distuv"
 )
 
 // workPerFlop turns maxent's count into the run's unit.
@@ -22,7 +23,9 @@ type componentFit struct {
 	// unmet is the error that the fit may share with those of other orders, and so hide from them.
 	unmet float64
 	cause string
-	work  float64
+	// crowding is the error that may hide at the lattice's end, where moments have little say.
+	crowding float64
+	work     float64
 }
 
 func (r *run) fitComponent(c closure.Component, wanted int, base maxent.Base) componentFit {
@@ -117,6 +120,8 @@ func (f *componentFit) inspect(fit *maxent.Fit, wanted int) {
 	}
 	f.raise(misfit(fit.Distribution, f.first(wanted)), cause)
 	f.work += float64(len(fit.P) * wanted * 3)
+	overhang := f.overhang()
+	f.crowding = min(0.35, 20*overhang*overhang) * overhang * min(1, 4/float64(fit.Used))
 	if fit.Used < wanted-1 {
 		// The order below fell back to this same fit, so look one further down.
 		if lower, err := f.solve(f.first(max(fit.Used-2, 1))); err == nil {
@@ -130,6 +135,18 @@ func (f *componentFit) inspect(fit *maxent.Fit, wanted int) {
 		}
 		f.raise(bound, "only a few reactions have changed the count, so its peak is sharper than moments can show")
 	}
+}
+
+// overhang returns how much more of a normal law with the component's spread lies below the lattice
+// than one with a Poisson count's spread. That mass has to crowd at the end, in a way that the cells'
+// histories decide: some may have died out, or never started.
+func (f *componentFit) overhang() float64 {
+	step := float64(f.Lattice.Step)
+	mean := (f.Mean - float64(f.Lattice.Min)) / step
+	if len(f.Central) == 0 || !(mean > 0 && f.Central[0] > mean*step*step) {
+		return 0
+	}
+	return distuv.UnitNormal.CDF(-mean*step/math.Sqrt(f.Central[0])) - distuv.UnitNormal.CDF(-math.Sqrt(mean))
 }
 
 // cusp bounds the error on a narrow law that is clear of its lattice's ends. After n steps up or

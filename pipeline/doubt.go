@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/maxkin-dev/maxkin/maxent"
@@ -14,6 +15,7 @@ type doubts struct {
 	byTrack   map[*track][]doubt
 	parities  map[*track][]parity
 	histories map[*track]*history
+	grains    map[*track][]grain
 }
 
 // doubt is an error that starts in one species and reaches whatever lies downstream.
@@ -28,7 +30,7 @@ type doubt struct {
 func (r *run) raiseDoubts(s *solution, t *track) {
 	d := &s.doubts
 	if !d.raised {
-		*d = doubts{raised: true, byTrack: map[*track][]doubt{}, parities: map[*track][]parity{}, histories: map[*track]*history{}}
+		*d = doubts{raised: true, byTrack: map[*track][]doubt{}, parities: map[*track][]parity{}, histories: map[*track]*history{}, grains: map[*track][]grain{}}
 		d.all = slices.DeleteFunc(slices.Concat(r.mismatches(s), r.escapes(s)), func(found doubt) bool {
 			return slices.Max(found.sizes) < r.accuracy()*1e-3
 		})
@@ -37,7 +39,7 @@ func (r *run) raiseDoubts(s *solution, t *track) {
 		return
 	}
 	d.byTrack[t] = slices.DeleteFunc(slices.Clone(d.all), func(found doubt) bool { return !t.feels(found.affected) })
-	d.parities[t], d.histories[t] = r.parities(s, t), r.historyOf(s, t)
+	d.parities[t], d.histories[t], d.grains[t] = r.parities(s, t), r.historyOf(s, t), r.grains(s, t)
 }
 
 // inDoubt reports whether a solution's moments of a track may be far off.
@@ -60,6 +62,7 @@ func (r *run) doubt(s *solution, t *track, time float64, answer maxent.Distribut
 	for _, p := range s.doubts.parities[t] {
 		add(p.missedBy(answer, interpolate(s.samples, p.mixing, time)), p.cause)
 	}
+	add(r.grainMissed(s, t, time, answer))
 	return total, cause
 }
 
@@ -67,6 +70,11 @@ func (r *run) doubt(s *solution, t *track, time float64, answer maxent.Distribut
 func (r *run) suspects(f *family, t *track) []int {
 	var species []int
 	for _, s := range f.solutions {
+		if grains := s.doubts.grains[t]; grains != nil {
+			if g := slices.MaxFunc(grains, func(a, b grain) int { return cmp.Compare(a.depth, b.depth) }); g.depth > r.options.Tolerance/4 {
+				species = append(species, g.drivers...)
+			}
+		}
 		for _, found := range s.doubts.byTrack[t] {
 			if slices.Max(found.sizes) > r.options.Tolerance/4 {
 				species = append(species, found.suspects...)

@@ -4,6 +4,9 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/maxkin-dev/maxkin/internal/kinetics"
+	"gonum.org/v1/gonum/floats"
 )
 
 // escapes finds the rare passages to another stable state or to extinction. A closure stays in
@@ -27,7 +30,7 @@ func (r *run) escapes(s *solution) []doubt {
 				splits[i] = max(below.split, above.split, splits[max(i-1, 0)])
 			}
 		}
-		if slices.Max(rates)+slices.Max(splits) == 0 {
+		if slices.Max(rates)+slices.Max(splits) == 0 || r.oneWell(samples[len(samples)-1], species) && r.oneWell(samples[max(floats.MaxIdx(rates), floats.MaxIdx(splits))], species) {
 			continue
 		}
 		escaped := accumulate(samples, func(i int) float64 { return rates[i] })
@@ -41,7 +44,85 @@ func (r *run) escapes(s *solution) []doubt {
 		d.cause = fmt.Sprintf("%s can die out or settle in more than one state, which moment closure does not see", declared.Name)
 		found = append(found, d)
 	}
+	if len(found) == 0 {
+		return r.jointEscapes(s)
+	}
 	return found
+}
+
+// oneWell reports whether the rate equations show that what explore took for a rim is none. It holds
+// the other species to a straight line, which a dimer or a promoter does not follow.
+func (r *run) oneWell(at *sample, species int) bool {
+	if len(r.neighbours(species)) == 0 {
+		return false
+	}
+	if at.monostable == nil {
+		l := r.newLandscape(at)
+		at.monostable = new(l != nil && len(l.elsewhere(l.species)) == 0)
+	}
+	return *at.monostable
+}
+
+// jointEscapes finds the escapes that take several species at once, in each phase that lasts long enough
+// for the network to settle.
+func (r *run) jointEscapes(s *solution) (found []doubt) {
+	const settled, mostPhases = 8, 4
+	var all []int
+	for species, declared := range r.model.Species {
+		if s.samples[0].moments.Has(declared.Name) {
+			all = append(all, species)
+		}
+	}
+	for i, looks := len(s.samples)-1, 0; i >= 0 && looks < mostPhases; i-- {
+		phase := r.phaseAt(s.samples[i].time)
+		if i < len(s.samples)-1 && phase == r.phaseAt(s.samples[i+1].time) {
+			continue
+		}
+		looks++
+		at, end := r.readable(s, s.samples[i:i+1])[0], min(phase.End, r.times[s.times-1])
+		if !((end-phase.Start)*r.relaxation(at, all) > settled) {
+			continue
+		}
+		rate, species := r.phaseEscape(at, s)
+		if rate == 0 {
+			continue
+		}
+		d := doubt{suspects: species, cause: "the network can die out or settle in more than one state, which moment closure does not see"}
+		for _, one := range species {
+			d.affected = append(d.affected, r.changers(one)...)
+		}
+		for _, at := range s.samples {
+			d.sizes = append(d.sizes, min(rate*max(min(at.time, end)-phase.Start, 0), 1))
+		}
+		if math.IsInf(end, 1) {
+			d.sizes[len(d.sizes)-1] = 1
+		}
+		found = append(found, d)
+	}
+	return found
+}
+
+// escapeKey names a look for wells, which need not be repeated for each order.
+type escapeKey struct {
+	phase   *kinetics.Phase
+	species string
+}
+
+type escapeFinding struct {
+	rate    float64
+	species []int
+}
+
+func (r *run) phaseEscape(at *sample, s *solution) (float64, []int) {
+	key := escapeKey{at.phase, fmt.Sprint(at.position, s.times)}
+	finding, known := r.escapesFound[key]
+	if !known {
+		if finding.rate, finding.species = r.escapeRate(at); r.escapesFound == nil {
+			r.escapesFound = map[escapeKey]escapeFinding{}
+		}
+		r.escapesFound[key] = finding
+	}
+	return finding.rate, finding.species
 }
 
 // thinned returns about ten of the samples, the first and the last among them.

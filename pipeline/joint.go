@@ -11,9 +11,6 @@ import (
 	"github.com/maxkin-dev/maxkin/maxent"
 )
 
-// pairTable is a joint distribution, by pair of counts in rising order.
-type pairTable []maxent.Cell
-
 // jointVerdict is a joint distribution and its estimated error.
 type jointVerdict struct {
 	table    pairTable
@@ -119,8 +116,9 @@ func (r *run) reconstructJoints(pair []*track, verdicts []jointVerdict) error {
 		moments -= 2
 	}
 	moments = min(max(cmp.Or(r.options.Moments, min(moments, 8)), 2), mostUseful)
+	parities := r.pairParities(s, pair)
 	return r.parallel("reconstructing the joint distribution", len(r.times), func(time int) error {
-		if v := r.judgeJoint(s, pair, time, moments); v.estimate < verdicts[time].estimate || verdicts[time].table == nil {
+		if v := r.judgeJoint(s, pair, parities, time, moments); v.estimate < verdicts[time].estimate || verdicts[time].table == nil {
 			verdicts[time] = v
 		}
 		return nil
@@ -129,7 +127,7 @@ func (r *run) reconstructJoints(pair []*track, verdicts []jointVerdict) error {
 
 // judgeJoint estimates a joint's error from a lower order's, and from how far its own marginals
 // lie from those reported, which have estimates of their own.
-func (r *run) judgeJoint(s *solution, pair []*track, time, moments int) jointVerdict {
+func (r *run) judgeJoint(s *solution, pair []*track, parities []parity, time, moments int) jointVerdict {
 	v := jointVerdict{estimate: math.Inf(1)}
 	var source *closure.Moments
 	for _, t := range pair {
@@ -148,6 +146,13 @@ func (r *run) judgeJoint(s *solution, pair []*track, time, moments int) jointVer
 	if used > 2 {
 		lower, _, _ := r.mixJoint(components, max(used-2, 2), allowed)
 		v.estimate += table.distance(lower)
+	}
+	for _, p := range parities {
+		if missed := p.missedBy(table.sum(), interpolate(s.samples, p.mixing, r.times[time])); missed > 0 {
+			if v.estimate += missed; 2*missed > v.estimate {
+				v.cause = p.cause
+			}
+		}
 	}
 	for side, t := range pair {
 		if reported := t.cells[time].best; reported.distribution.P == nil {
@@ -186,60 +191,4 @@ func (r *run) mixJoint(components []closure.JointComponent, order int, allowed f
 		table = append(table, maxent.Cell{A: counts[0], B: counts[1], P: sum[counts] / total})
 	}
 	return table, unmet, used
-}
-
-// allowedPairs rules out the pairs of species' counts that would overdraw a conserved total.
-func (r *run) allowedPairs(pair []*track, time int) func(a, b int64) bool {
-	type limit struct{ a, b, total int64 }
-	var limits []limit
-	reference := r.phaseAt(r.times[time]).Reference
-	for _, law := range r.model.ConservationLaws() {
-		var l limit
-		positive := true
-		for _, term := range law.Terms {
-			l.total, positive = l.total+term.Count*reference[term.Species], positive && term.Count > 0
-			switch term.Species {
-			case pair[0].readout:
-				l.a = term.Count
-			case pair[1].readout:
-				l.b = term.Count
-			}
-		}
-		if positive && l.a > 0 && l.b > 0 {
-			limits = append(limits, l)
-		}
-	}
-	if limits == nil {
-		return nil
-	}
-	return func(a, b int64) bool {
-		return !slices.ContainsFunc(limits, func(l limit) bool { return l.a*a+l.b*b > l.total })
-	}
-}
-
-// distance returns the total variation between two tables.
-func (t pairTable) distance(other pairTable) float64 {
-	shared := 0.0
-	for len(t) > 0 && len(other) > 0 {
-		switch order := cmp.Or(cmp.Compare(t[0].A, other[0].A), cmp.Compare(t[0].B, other[0].B)); {
-		case order < 0:
-			t = t[1:]
-		case order > 0:
-			other = other[1:]
-		default:
-			shared, t, other = shared+min(t[0].P, other[0].P), t[1:], other[1:]
-		}
-	}
-	return max(1-shared, 0)
-}
-
-func (t pairTable) marginal(side int) maxent.Distribution {
-	count := func(c maxent.Cell) int64 { return [2]int64{c.A, c.B}[side] }
-	byCount := func(a, b maxent.Cell) int { return cmp.Compare(count(a), count(b)) }
-	d := maxent.Distribution{First: count(slices.MinFunc(t, byCount)), Step: 1}
-	d.P = make([]float64, count(slices.MaxFunc(t, byCount))-d.First+1)
-	for _, c := range t {
-		d.P[count(c)-d.First] += c.P
-	}
-	return d
 }

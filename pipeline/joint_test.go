@@ -85,3 +85,18 @@ func TestJointHasBothModesOfTheExclusiveSwitch(t *testing.T) {
 		t.Errorf("off by %.2g, estimate %.2g", distance, j.Error)
 	}
 }
+
+// A and B are Poisson and independent, so A and A + 2B have the same parity.
+func TestJointSitsOnThePairsLattice(t *testing.T) {
+	network := model(t, "A = 0, B = 0", "a = \"0 -> A @ 30\"\nb = \"0 -> B @ 20\"\n[observables]\nsum = \"A + 2 B\"", 1)
+	joint := run(t, network, pipeline.Options{Joint: []string{"A", "sum"}, Unconditioned: true}).Joints[0]
+	a, b, shared := poisson(30), poisson(20), 0.0
+	for i, p := range joint.P {
+		if doubled := joint.CountsB[i] - joint.CountsA[i]; doubled%2 == 0 {
+			shared += min(p, a.At(joint.CountsA[i])*b.At(doubled/2))
+		}
+	}
+	if shared < 0.99 {
+		t.Errorf("the joint is %v, and off by %.2g", joint.Status, 1-shared)
+	}
+}

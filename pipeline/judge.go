@@ -61,6 +61,7 @@ func (r *run) judge(t *track, time int, step *rung) verdict {
 		return v
 	}
 	v.distribution, v.estimate, v.used, v.base = best.answer.Distribution, best.estimate, best.answer.used, best.base
+	v.crowded = best.answer.crowding > 0.003
 	if l := r.lattice(t, time); l.Bounded && l.Max-l.Min == l.Step {
 		// The mean of a count with two values fixes the rest, which a closure can only get wrong.
 		*v.moments = v.distribution.Moments(len(central) + 1)
@@ -172,7 +173,12 @@ func (r *run) compare(t *track, time int, step *rung, base maxent.Base) comparis
 				moved = max(moved, 0.6*far*maxent.TotalVariation(other.Distribution, earlier.Distribution))
 			}
 		}
-		c.estimate, c.cause = moved+c.answer.unmet, "the answer still changes with the order: the moments do not pin down this shape"
+		c.cause = "the answer still changes with the order: the moments do not pin down this shape"
+		// Only a base that is the law itself, to many digits, vouches for the counts near zero.
+		if crowded := min(c.answer.crowding, 25*moved); crowded > moved {
+			moved, c.cause = crowded, "it is broad and near the end of its counts, where moments say little of the shape"
+		}
+		c.estimate = moved + c.answer.unmet
 		if c.answer.unmet > moved {
 			c.cause = c.answer.cause
 		}

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/maxkin-dev/maxkin/closure"
 )
@@ -22,12 +23,18 @@ func (r *run) questionSteadyState(s *exactSolution) error {
 		return err
 	}
 	floor := r.readable(well, []*sample{{time: well.samples[len(well.samples)-1].time, moments: well.outputs[0]}})[0]
+	jointRate, together := r.escapeRate(floor)
 	for species, declared := range r.model.Species {
 		if !r.continuous(well, species) {
 			continue
 		}
 		// Kramers' exponent is only roughly right, so the wait must be far longer than it asks.
 		rate := r.explore(floor, species, -1).escapeRate + r.explore(floor, species, 1).escapeRate
+		if rate > 0 && r.oneWell(floor, species) {
+			continue
+		} else if rate == 0 && slices.Contains(together, species) {
+			rate = jointRate
+		}
 		if rate == 0 || rate*math.Pow(s.snapshots[0].Wait, 0.6) > 1 {
 			continue
 		}

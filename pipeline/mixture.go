@@ -21,10 +21,11 @@ type mixtureKey struct {
 type mixture struct {
 	maxent.Distribution
 	// unmet is the error that two orders may share, and so hide from each other.
-	unmet float64
-	cause string
-	used  int // the most moments that any mode matched
-	work  float64
+	unmet    float64
+	cause    string
+	crowding float64
+	used     int // the most moments that any mode matched
+	work     float64
 }
 
 // heaviestFirst returns the modes that can matter, and the mass of the rest. Noise can leave a mode
@@ -79,7 +80,7 @@ func (r *run) mix(source *closure.Moments, name string, moments int, base maxent
 		left -= c.Weight
 		fit := r.fitComponent(c, wanted, base)
 		m.unmet, m.used, m.work = m.unmet+c.Weight*fit.unmet, max(m.used, fit.used), m.work+fit.work
-		if c.Weight*fit.unmet > worst {
+		if m.crowding += c.Weight * fit.crowding; c.Weight*fit.unmet > worst {
 			worst, m.cause = c.Weight*fit.unmet, fit.cause
 		}
 		if fit.distribution.P != nil {

@@ -3,10 +3,10 @@ package pipeline
 import (
 	"fmt"
 	"math"
-	"math/cmplx"
 	"slices"
 
 	"github.com/maxkin-dev/maxkin/internal/kinetics"
+	"github.com/maxkin-dev/maxkin/internal/stoich"
 	"github.com/maxkin-dev/maxkin/maxent"
 )
 
@@ -25,24 +25,7 @@ func (p parity) missedBy(answer maxent.Distribution, mixing float64) float64 {
 	if depth < 1e-12 {
 		return 0
 	}
-	var own complex128
-	for i, probability := range answer.P {
-		residue := (answer.First + int64(i)*answer.Step) % p.period
-		own += cmplx.Rect(probability, 2*math.Pi*float64(residue)/float64(p.period))
-	}
-	return max(depth-cmplx.Abs(own), 0) * 0.7
-}
-
-func changeOf(readout kinetics.Readout, change []kinetics.Term) int64 {
-	sum := int64(0)
-	for _, c := range change {
-		for _, term := range readout.Terms {
-			if term.Species == c.Species {
-				sum += term.Count * c.Count
-			}
-		}
-	}
-	return sum
+	return combMissed(answer, float64(p.period), depth)
 }
 
 // parities returns a doubt for each size of jump that a track makes, other than its lattice's step.
@@ -50,40 +33,50 @@ func (r *run) parities(s *solution, t *track) []parity {
 	if s.samples[0].moments.Discrete(t.name) {
 		return nil
 	}
-	readout := r.readouts[t.readout]
+	return r.paritiesOf(s, t, r.readouts[t.readout], r.phases[len(r.phases)-1].Lattices[t.readout].Step)
+}
+
+// paritiesOf is parities for any sum of the species upstream of a track.
+func (r *run) paritiesOf(s *solution, t *track, readout kinetics.Readout, step int64) []parity {
 	var periods []int64
 	for _, reaction := range t.reactions {
 		source := &r.model.Reactions[reaction]
-		periods = append(periods, changeOf(readout, source.Change))
+		periods = append(periods, readout.Change(source.Change))
 		for _, burst := range source.Bursts {
-			periods = append(periods, changeOf(readout, []kinetics.Term{{Species: burst.Species, Count: 1}}))
+			periods = append(periods, readout.Change([]kinetics.Term{{Species: burst.Species, Count: 1}}))
 		}
 	}
 	for i, period := range periods {
 		periods[i] = max(period, -period)
 	}
+	periods = slices.Compact(slices.Sorted(slices.Values(periods)))
+	for i, a := range periods {
+		for _, b := range periods[:i] {
+			periods = append(periods, stoich.GCD(a, b))
+		}
+	}
 	var found []parity
 	for _, period := range slices.Compact(slices.Sorted(slices.Values(periods))) {
-		if period > r.phases[len(r.phases)-1].Lattices[t.readout].Step {
-			cause := fmt.Sprintf("%s moves mostly in steps of %d, so its distribution is a comb that moments cannot see", t.name, period)
-			found = append(found, parity{period, r.mixing(s, t, period), cause})
+		if period > step {
+			cause := fmt.Sprintf("%s moves mostly in steps of %d, so its distribution is a comb that moments cannot see", readout.Name, period)
+			found = append(found, parity{period, r.mixing(s, t, readout, period), cause})
 		}
 	}
 	return found
 }
 
 // mixing sums 1 − cos ωv over the expected firings, as for a compound Poisson count.
-func (r *run) mixing(s *solution, t *track, period int64) []float64 {
-	samples, readout := r.samplesOf(s), r.readouts[t.readout]
+func (r *run) mixing(s *solution, t *track, readout kinetics.Readout, period int64) []float64 {
+	samples := r.samplesOf(s)
 	blur := func(change int64) float64 { return 1 - math.Cos(2*math.Pi*float64(change%period)/float64(period)) }
 	mixing := accumulate(samples, func(i int) float64 {
 		rate := 0.0
 		for _, reaction := range t.reactions {
 			source := &r.model.Reactions[reaction]
-			each := blur(changeOf(readout, source.Change))
+			each := blur(readout.Change(source.Change))
 			for n, burst := range source.Bursts {
 				mean := samples[i].phase.BurstMeans[reaction][n]
-				each = max(each, blur(changeOf(readout, []kinetics.Term{{Species: burst.Species, Count: 1}}))*mean/(1+2*mean))
+				each = max(each, blur(readout.Change([]kinetics.Term{{Species: burst.Species, Count: 1}}))*mean/(1+2*mean))
 			}
 			rate += each * r.propensity(samples[i], reaction, samples[i].means)
 		}
@@ -95,7 +88,7 @@ func (r *run) mixing(s *solution, t *track, period int64) []float64 {
 			atStart += start.Mean * blur(term.Count)
 		}
 	}
-	partners := r.partners(t, period)
+	partners := r.partners(t, readout, period)
 	for i, at := range samples {
 		mixing[i] += atStart
 		for _, group := range partners {
@@ -111,18 +104,17 @@ func (r *run) mixing(s *solution, t *track, period int64) []float64 {
 
 // partners returns the species, and pairs of them, whose counts fix a track's residue. However
 // often it flips, the comb lasts while they hardly vary: a rare complex keeps a total's parity.
-func (r *run) partners(t *track, period int64) [][]int {
-	readout := r.readouts[t.readout]
+func (r *run) partners(t *track, readout kinetics.Readout, period int64) [][]int {
 	species, _ := r.upstreamSpecies([]*track{t})
 	species = slices.DeleteFunc(species, func(s int) bool {
-		return r.model.Species[s].Start.Law == kinetics.Poisson || changeOf(readout, []kinetics.Term{{Species: s, Count: 1}}) != 0
+		return r.model.Species[s].Start.Law == kinetics.Poisson || s == t.readout
 	})
 	fixes := func(group []int, sign int64) bool {
 		sum := kinetics.Readout{Terms: slices.Clone(readout.Terms)}
 		for _, s := range group {
 			sum.Terms = append(sum.Terms, kinetics.Term{Species: s, Count: sign})
 		}
-		return !slices.ContainsFunc(t.reactions, func(i int) bool { return changeOf(sum, r.model.Reactions[i].Change)%period != 0 })
+		return !slices.ContainsFunc(t.reactions, func(i int) bool { return sum.Change(r.model.Reactions[i].Change)%period != 0 })
 	}
 	var groups [][]int
 	for i, a := range species {

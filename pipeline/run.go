@@ -13,17 +13,18 @@ import (
 
 // run is the state of one call of Run.
 type run struct {
-	ctx       context.Context
-	network   *reactions.Network
-	model     *kinetics.Model
-	options   Options
-	times     []float64
-	phases    []kinetics.Phase
-	readouts  []kinetics.Readout
-	reduction kinetics.Reduction
-	events    []event
-	changedBy [][]int       // by species, on first use
-	inputsOf  map[int][]int // likewise
+	ctx          context.Context
+	network      *reactions.Network
+	model        *kinetics.Model
+	options      Options
+	times        []float64
+	phases       []kinetics.Phase
+	readouts     []kinetics.Readout
+	reduction    kinetics.Reduction
+	events       []event
+	changedBy    [][]int       // by species, on first use
+	inputsOf     map[int][]int // likewise
+	escapesFound map[escapeKey]escapeFinding
 
 	// tracks holds what is reported, then what only a joint or an event needs.
 	tracks         []*track

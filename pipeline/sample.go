@@ -18,6 +18,7 @@ type sample struct {
 	means      []float64
 	position   []int // in covariance, or −1 for a species that the solution leaves out
 	covariance [][]float64
+	monostable *bool // nil until it is asked
 }
 
 // readable fills in samples of a solution, and returns them.

@@ -44,6 +44,7 @@ type verdict struct {
 	solution *solution
 	exact    *exactSolution
 	used     int
+	crowded  bool // near the end of its lattice
 	base     maxent.Base
 }
 

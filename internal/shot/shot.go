@@ -20,7 +20,8 @@ type Batch struct {
 	Count              int64
 	Geometric, Poisson float64
 	Table              []float64
-	// Survival is the probability that one of its molecules is still there.
+	// Survival is the probability that one of its molecules is still there. Above 1 it is the mean of
+	// what one has made: itself and a geometric count.
 	Survival float64
 	// Expected is the mean of the Poisson number of such batches. If it is 0, there is exactly one.
 	Expected float64
@@ -38,6 +39,9 @@ func (b Batch) Size() float64 {
 // generating returns the generating function of what is left of one batch.
 func (b Batch) generating(z complex128) complex128 {
 	u, g := complex(b.Survival, 0)*(z-1), complex(1, 0)
+	if b.Survival > 1 {
+		u = z/(1-complex(b.Survival-1, 0)*(z-1)) - 1
+	}
 	for n, power := b.Count, 1+u; n > 0; n, power = n/2, power*power {
 		if n%2 == 1 {
 			g *= power
@@ -65,7 +69,8 @@ func span(batches []Batch) (first, last float64) {
 	var mean, variance, tail float64
 	for _, b := range batches {
 		size, geometric, table := b.Size(), b.Geometric*b.Survival, float64(len(b.Table))*b.Survival
-		spread := size + geometric*geometric + table*table/4
+		spread := size*max(b.Survival, 1) + geometric*geometric + table*table/4
+		tail = max(tail, 15*(b.Survival-1))
 		if b.Expected > 0 {
 			size, spread, tail = b.Expected*size, b.Expected*(spread+size*size), max(tail, 5*size+15*geometric)
 		}

@@ -22,11 +22,12 @@ func TestClosedForms(t *testing.T) {
 		batches []Batch
 		want    func(count float64) float64
 	}{
-		"decay":   {[]Batch{{Count: 5000, Survival: 0.3}}, distuv.Binomial{N: 5000, P: 0.3}.Prob},
-		"Poisson": {[]Batch{{Poisson: 8, Survival: 0.5}, {Count: 1, Survival: 0.25, Expected: 12}}, distuv.Poisson{Lambda: 7}.Prob},
-		"a table": {[]Batch{{Table: []float64{0.25, 0.5, 0.25}, Survival: 0.6}}, distuv.Binomial{N: 2, P: 0.3}.Prob},
-		"triples": {[]Batch{{Count: 3, Survival: 1, Expected: 2}}, func(x float64) float64 { return distuv.Poisson{Lambda: 2}.Prob(x / 3) }},
-		"bursts":  {bursts, negativeBinomial},
+		"decay":     {[]Batch{{Count: 5000, Survival: 0.3}}, distuv.Binomial{N: 5000, P: 0.3}.Prob},
+		"Poisson":   {[]Batch{{Poisson: 8, Survival: 0.5}, {Count: 1, Survival: 0.25, Expected: 12}}, distuv.Poisson{Lambda: 7}.Prob},
+		"a table":   {[]Batch{{Table: []float64{0.25, 0.5, 0.25}, Survival: 0.6}}, distuv.Binomial{N: 2, P: 0.3}.Prob},
+		"triples":   {[]Batch{{Count: 3, Survival: 1, Expected: 2}}, func(x float64) float64 { return distuv.Poisson{Lambda: 2}.Prob(x / 3) }},
+		"offspring": {[]Batch{{Count: 1, Survival: 4}}, func(x float64) float64 { return min(x, 1) * math.Pow(0.75, x-1) / 4 }},
+		"bursts":    {bursts, negativeBinomial},
 	} {
 		first, p := Law(c.batches, 1<<12)
 		shared := 0.0

@@ -1,0 +1,42 @@
+package kinetics
+
+// Change returns what a change of the counts does to a readout.
+func (r Readout) Change(change []Term) (sum int64) {
+	for _, c := range change {
+		for _, term := range r.Terms {
+			if term.Species == c.Species {
+				sum += term.Count * c.Count
+			}
+		}
+	}
+	return sum
+}
+
+// Moves lists the ways in which some readouts can differ from their values at a phase's Reference: by
+// the given reactions, by random starts and by events that set a count.
+func (m *Model) Moves(reactions []int, readouts []Readout) (rows [][]int64) {
+	add := func(change ...Term) {
+		row := make([]int64, len(readouts))
+		for i, readout := range readouts {
+			row[i] = readout.Change(change)
+		}
+		rows = append(rows, row)
+	}
+	for _, i := range reactions {
+		add(m.Reactions[i].Change...)
+		for _, b := range m.Reactions[i].Bursts {
+			add(Term{Species: b.Species, Count: 1})
+		}
+	}
+	for species, s := range m.Species {
+		if s.Start.Law != Fixed {
+			add(Term{Species: species, Count: 1})
+		}
+	}
+	for _, event := range m.Events {
+		for _, set := range event.SetSpecies {
+			add(Term{Species: set.Index, Count: 1})
+		}
+	}
+	return rows
+}

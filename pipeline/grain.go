@@ -17,7 +17,8 @@ type grain struct {
 	drivers        []int // the species that D is a whole-number sum of
 }
 
-// grains returns a track's deepest grain at each of a solution's samples, or nil if it has none.
+// grains returns a track's deepest grain at those of a solution's samples that lie beside an output time,
+// or nil if it has none.
 func (r *run) grains(s *solution, t *track) []grain {
 	if s.order < 2 || s.samples[0].moments.Discrete(t.name) {
 		return nil
@@ -28,8 +29,12 @@ func (r *run) grains(s *solution, t *track) []grain {
 		return nil
 	}
 	found, matters := make([]grain, len(s.samples)), false
-	for i, at := range r.samplesOf(s) {
-		found[i] = r.deepestGrain(at, t, others)
+	for i := range s.samples {
+		next, _ := slices.BinarySearch(r.times, math.Nextafter(s.samples[max(i-1, 0)].time, math.Inf(1)))
+		if i+1 < len(s.samples) && (next == len(r.times) || r.times[next] >= s.samples[i+1].time && r.times[next] > s.samples[i].time) {
+			continue
+		}
+		found[i] = r.deepestGrain(r.readable(s, s.samples[i:i+1])[0], t, others)
 		matters = matters || found[i].depth > r.accuracy()*1e-2
 	}
 	if !matters {

@@ -177,7 +177,7 @@ func (l *ladder) reconsider(f *family, s *solution, estimate float64) {
 func (l *ladder) neighbourOf(f *family, s *solution) ([]*solution, error) {
 	p := s.plan
 	switch {
-	case s.shape.Exact && p.scheme != closure.LinearNoise && (p.order > 2 || p.order == 2 && l.nearItsBase(f)):
+	case s.exhausted && f != l.families[0], s.shape.Exact && p.scheme != closure.LinearNoise && (p.order > 2 || p.order == 2 && l.nearItsBase(f)):
 		return nil, nil
 	case p.order > 2:
 		p.order = max(p.order-2, 2)

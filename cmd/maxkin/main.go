@@ -18,6 +18,7 @@ import (
 	"os/signal"
 	"strings"
 	"syscall"
+	"time"
 
 	"github.com/maxkin-dev/maxkin/internal/fault"
 	"github.com/maxkin-dev/maxkin/internal/flags"
@@ -63,9 +64,21 @@ func commands() []command {
 
 func main() {
 	heap.Prepare()
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	context.AfterFunc(ctx, stop) // so that a second interrupt kills at once
+	ctx, interrupt := context.WithCancel(context.Background())
+	go awaitInterrupt(interrupt) // beside the work, since asking for signals starts two threads
 	os.Exit(execute(ctx, os.Args[1:], os.Stdout, os.Stderr))
+}
+
+func awaitInterrupt(interrupt func()) {
+	signals := make(chan os.Signal, 1)
+	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
+	<-signals
+	signal.Stop(signals) // so that a second interrupt kills at once
+	interrupt()
+	// Writing stops at once and tidies up. Only a single fit or a read can last, and those leave nothing behind.
+	time.Sleep(700 * time.Millisecond)
+	fmt.Fprintln(os.Stderr, "\nmaxkin: interrupted")
+	os.Exit(exitSystem)
 }
 
 func execute(ctx context.Context, words []string, stdout, stderr io.Writer) int {

@@ -85,18 +85,6 @@ func (r *reconstructFlags) run(in *invocation) error {
 	if err != nil {
 		return err
 	}
-	// Neither a read from standard input nor a single fit can be cancelled, so an interrupt leaves them behind.
-	done := make(chan error, 1)
-	go func() { done <- reconstructTable(in, options) }()
-	select {
-	case err := <-done:
-		return err
-	case <-in.ctx.Done():
-		return in.ctx.Err()
-	}
-}
-
-func reconstructTable(in *invocation, options reconstruct.Options) error {
 	table, err := openTable(in.args[0], options.Sheet())
 	if err != nil {
 		return err

@@ -1,6 +1,6 @@
 //go:build !purego
 
-package heap
+package hugepages
 
 import (
 	"runtime"
@@ -13,9 +13,9 @@ const hugePage = 2 << 20
 // growStack has a frame of 8 MB that it does not touch, so its caller ends up on a stack of 16 MB.
 func growStack()
 
-// adviseHugePages gives its advice on a stack, the one kind of block that returns to the heap without
+// The advice is given on a stack, the one kind of block that returns to the heap without
 // a collection. The advice stays with the addresses. If it is refused or misplaced, only time is lost.
-func adviseHugePages() {
+func init() {
 	skipToHugePage()
 	const pages = 8
 	done := make(chan bool)

@@ -44,7 +44,7 @@ func (r *run) escapes(s *solution) []doubt {
 		d.cause = fmt.Sprintf("%s can die out or settle in more than one state, which moment closure does not see", declared.Name)
 		found = append(found, d)
 	}
-	if len(found) == 0 {
+	if len(found) == 0 && len(r.reduction.Free) > 1 {
 		return r.jointEscapes(s)
 	}
 	return found

@@ -202,9 +202,5 @@ func (ml *modeLattices) residue(mode int) int64 {
 			stoich.SubtractRow(left, pivot, left[i]/pivot[i])
 		}
 	}
-	value := ml.view.readout.Constant - left[width]
-	for _, term := range ml.view.readout.Terms {
-		value += term.Count * ml.phase.Reference[term.Species]
-	}
-	return value
+	return ml.view.readout.At(ml.phase.Reference) - left[width]
 }

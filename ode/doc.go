@@ -21,6 +21,8 @@
 // [Explicit] is the Dormand–Prince 5(4) pair, and [Stiff] the numerical
 // differentiation formulas of orders 1 to 5. [Auto] moves between them by
 // counted work, never by the clock, so results are reproducible.
+// Options.Stabilized swaps in an explicit method for problems whose steps are
+// limited by stability, such as master equations.
 //
 // # Large systems
 //

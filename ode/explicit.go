@@ -20,8 +20,8 @@ type explicitTraits struct {
 	overhead       float64 // the work of a step besides its evaluations
 }
 
-func newExplicit(s *system, stabilised bool) explicitMethod {
-	if stabilised {
+func newExplicit(s *system, stabilized bool) explicitMethod {
+	if stabilized {
 		return newKetcheson(s)
 	}
 	return newDormandPrince(s)

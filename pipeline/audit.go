@@ -41,7 +41,7 @@ func (l *ladder) audit() error {
 		return nil
 	}
 	stride := (len(l.times)-1)/mostAuditedTimes + 1
-	request := l.request(SSA, tracks, allowed/10)
+	request := l.request(SSA, tracks, effort{maxWork: allowed / 10})
 	request.Times, request.Joint = nil, nil
 	for time := (len(l.times) - 1) % stride; time < len(l.times); time += stride {
 		request.Times = append(request.Times, l.times[time])
@@ -92,7 +92,7 @@ func (h *histogram) refute(v *verdict) bool {
 		return false
 	}
 	refuted := false
-	for _, end := range []int64{h.First, h.First + int64(len(h.P)-1)*h.Step} {
+	for _, end := range []int64{h.First, lastCount(h.Distribution)} {
 		// Extinction shows at an end, long before it does in any wide bin.
 		seen, expected := h.At(end), v.distribution.At(end)+v.estimate/2
 		if excess := seen - expected; excess > 5*math.Sqrt(expected/h.runs)+4/h.runs && 2*excess > v.estimate {

@@ -157,7 +157,7 @@ func (l *ladder) proposeFamilies(pending []*track) error {
 
 // propose adds a family for some targets, unless there is one.
 func (l *ladder) propose(species []int, targets []*track) {
-	condition := l.speciesNames(slices.Compact(slices.Sorted(slices.Values(species))))
+	condition := l.speciesNames(distinct(species))
 	key := strings.Join(condition, " ")
 	if len(targets) == 1 {
 		key += " for " + targets[0].name
@@ -175,4 +175,9 @@ func (l *ladder) propose(species []int, targets []*track) {
 	if f.continuous > 0 {
 		l.families = append(l.families, f)
 	}
+}
+
+// distinct returns each of some values once, in rising order.
+func distinct[T int | int64](values []T) []T {
+	return slices.Compact(slices.Sorted(slices.Values(values)))
 }

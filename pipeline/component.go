@@ -30,10 +30,6 @@ type componentFit struct {
 
 func (r *run) fitComponent(c closure.Component, wanted int, base maxent.Base) componentFit {
 	f := componentFit{Component: c}
-	if c.Central == nil {
-		f.distribution = maxent.Distribution{First: c.Lattice.Min, Step: c.Lattice.Step, P: []float64{1}}
-		return f
-	}
 	f.options = maxent.Options{
 		Base: base, Support: r.options.Support, Optimizer: r.options.Optimizer,
 		Edge:      max(r.options.Edge, min(r.options.Edge/c.Weight, 1e-3)),
@@ -55,7 +51,7 @@ func (r *run) fitComponent(c closure.Component, wanted int, base maxent.Base) co
 		f.inspect(fit, wanted)
 	}
 	if d := &f.distribution; mirrored && d.P != nil {
-		d.First = c.Lattice.Min + c.Lattice.Max - d.First - int64(len(d.P)-1)*d.Step
+		d.First = c.Lattice.Min + c.Lattice.Max - lastCount(*d)
 		slices.Reverse(d.P)
 	}
 	return f

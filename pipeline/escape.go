@@ -58,7 +58,7 @@ func (r *run) oneWell(at *sample, species int) bool {
 	}
 	if at.monostable == nil {
 		l := r.newLandscape(at)
-		at.monostable = new(l != nil && len(l.elsewhere(l.species)) == 0)
+		at.monostable = new(l != nil && len(l.elsewhere()) == 0)
 	}
 	return *at.monostable
 }
@@ -117,7 +117,8 @@ func (r *run) phaseEscape(at *sample, s *solution) (float64, []int) {
 	key := escapeKey{at.phase, fmt.Sprint(at.position, s.times)}
 	finding, known := r.escapesFound[key]
 	if !known {
-		if finding.rate, finding.species = r.escapeRate(at); r.escapesFound == nil {
+		finding.rate, finding.species = r.escapeRate(at)
+		if r.escapesFound == nil {
 			r.escapesFound = map[escapeKey]escapeFinding{}
 		}
 		r.escapesFound[key] = finding
@@ -208,7 +209,7 @@ func (r *run) neighbours(species int) []int {
 		for _, reaction := range r.changers(species) {
 			others = append(others, r.model.Reactions[reaction].Inputs()...)
 		}
-		others = slices.DeleteFunc(slices.Compact(slices.Sorted(slices.Values(others))), func(s int) bool { return s == species })
+		others = slices.DeleteFunc(distinct(others), func(s int) bool { return s == species })
 		r.inputsOf[species] = others
 	}
 	return others

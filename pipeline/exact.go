@@ -43,11 +43,24 @@ func (s *exactSolution) jointError(time int) float64 {
 	return 1.5 * sum
 }
 
-func (r *run) request(method Method, tracks []*track, maxWork float64) exact.Request {
-	request := exact.Request{Times: r.times, Tolerance: r.options.Tolerance, MaxWork: maxWork}
+// effort limits one call of an exact solver.
+type effort struct {
+	times   int     // how many of the output times to reach
+	maxWork float64 // 0 for no limit
+	// The master equation cuts its states far more finely than the tolerance asks, which keeps the
+	// mean and the tails. coarse gives that up, unless the probability of an event needs the tails.
+	coarse bool
+}
+
+func (r *run) request(method Method, tracks []*track, e effort) exact.Request {
+	request := exact.Request{Times: r.times, Tolerance: r.options.Tolerance, MaxWork: e.maxWork}
 	stage := "simulating"
 	if method != SSA {
-		request.Tolerance, stage = max(r.options.Tolerance*r.projectionShare, 1e-9), "solving the master equation"
+		share := r.projectionShare
+		if e.coarse && len(r.events) == 0 {
+			share = 0.7
+		}
+		request.Tolerance, stage = max(r.options.Tolerance*share, 1e-9), "solving the master equation"
 	}
 	request.Progress = func(fraction float64) { r.progress(stage, fraction) }
 	for _, t := range tracks {
@@ -64,15 +77,14 @@ func (r *run) request(method Method, tracks []*track, maxWork float64) exact.Req
 	return request
 }
 
-// attemptExact runs a solver over so many output times, and offers what it found. It returns the
-// solver's error as it is.
-func (r *run) attemptExact(method Method, tracks []*track, times int, maxWork float64) error {
+// attemptExact runs a solver and offers what it found. It returns the solver's error as it is.
+func (r *run) attemptExact(method Method, tracks []*track, e effort) error {
 	var result exact.Result
 	var err error
 	s := &exactSolution{method: method, tracks: slices.Clone(tracks)}
-	request := r.request(method, tracks, maxWork)
+	request := r.request(method, tracks, e)
 	if request.Joint == nil && r.options.Method != SSA {
-		request.Times = request.Times[:times]
+		request.Times = request.Times[:e.times]
 	}
 	if method == SSA {
 		result, err = ssa.Simulate(r.ctx, r.model, request, ssa.Options{Runs: r.options.Runs, Seed: r.options.Seed, Workers: r.options.Workers})
@@ -134,14 +146,9 @@ func tooManyStates(err error) bool {
 	return errors.As(err, &limit)
 }
 
-// conditionOnAll is the search's step to the master equation. It cuts the states far more finely
-// than the tolerance asks, which keeps the mean and the tails, unless that is predicted to be dear.
-func (r *run) conditionOnAll(tracks []*track, times int, predicted, maxWork float64) error {
-	if fine := r.projectionShare; predicted > 3e6 && len(r.events) == 0 {
-		r.projectionShare = 0.7
-		defer func() { r.projectionShare = fine }()
-	}
-	if err := r.attemptExact(Conditional, tracks, times, maxWork); !unsolvable(err) {
+// conditionOnAll is the search's step to the master equation.
+func (r *run) conditionOnAll(tracks []*track, e effort) error {
+	if err := r.attemptExact(Conditional, tracks, e); !unsolvable(err) {
 		return err
 	}
 	return nil
@@ -162,7 +169,7 @@ func (r *run) solveAllExactly(method Method) error {
 }
 
 func (r *run) solveExactly(method Method, tracks []*track) error {
-	switch err := r.attemptExact(method, tracks, r.horizon(tracks), 0); {
+	switch err := r.attemptExact(method, tracks, effort{times: r.horizon(tracks)}); {
 	case tooManyStates(err):
 		return fault.At(r.model.File, 0, "%v; use --method auto or ssa, report fewer --species, or raise --max-states", err)
 	case !unsolvable(err):
@@ -185,19 +192,19 @@ func (r *run) fallBack() error {
 // only if that is not enough.
 func (r *run) cheaperExact(tracks []*track) error {
 	if r.options.SteadyState {
-		if err := r.attemptExact(FSP, tracks, 1, orderedWork); !unsolvable(err) {
+		if err := r.attemptExact(FSP, tracks, effort{times: 1, maxWork: orderedWork}); !unsolvable(err) {
 			return err
 		}
 		return nil
 	}
-	sampling, err := ssa.Cost(r.ctx, r.model, r.request(SSA, tracks, 0))
+	sampling, err := ssa.Cost(r.ctx, r.model, r.request(SSA, tracks, effort{}))
 	if unsolvable(err) {
 		sampling = 1e10
 	} else if err != nil {
 		return err
 	}
 	// At equal cost the projection is far more accurate, so it gets some slack.
-	if err = r.attemptExact(FSP, tracks, r.horizon(tracks), max(sampling, 2e8)); !unsolvable(err) {
+	if err = r.attemptExact(FSP, tracks, effort{times: r.horizon(tracks), maxWork: max(sampling, 2e8)}); !unsolvable(err) {
 		return err
 	}
 	return r.solveExactly(SSA, tracks)

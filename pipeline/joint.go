@@ -33,7 +33,7 @@ func (r *run) joints() ([]Joint, error) {
 	var err error
 	if method := r.options.Method; missed() && (method == Moments || method == Auto) {
 		if err = r.reconstructJoints(pair, verdicts); err == nil && missed() && !r.options.wantsClosure() {
-			err = r.conditionOnAll(pair, len(r.times), 0, r.budget())
+			err = r.conditionOnAll(pair, effort{times: len(r.times), maxWork: r.budget()})
 			r.takeExactJoints(verdicts)
 		}
 		if err == nil && missed() && method == Auto {

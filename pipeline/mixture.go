@@ -107,7 +107,7 @@ func blend(parts []maxent.Distribution, weights []float64) maxent.Distribution {
 	}
 	first, last, step, total := parts[0].First, parts[0].First, int64(0), 0.0
 	for i, d := range parts {
-		first, last = min(first, d.First), max(last, d.First+int64(len(d.P)-1)*d.Step)
+		first, last = min(first, d.First), max(last, lastCount(d))
 		step, total = stoich.GCD(stoich.GCD(step, d.Step), d.First-parts[0].First), total+weights[i]
 	}
 	if (last-first)/step > widestMixture {
@@ -126,3 +126,5 @@ func blend(parts []maxent.Distribution, weights []float64) maxent.Distribution {
 	}
 	return maxent.Distribution{First: first, Step: step, P: sum}
 }
+
+func lastCount(d maxent.Distribution) int64 { return d.First + int64(len(d.P)-1)*d.Step }

@@ -85,13 +85,7 @@ func (r *run) pairLattice(pair []*track, phase *kinetics.Phase) func(a, b int64)
 	if pivot == nil || step == 0 || pivot[1]%step == 0 {
 		return nil
 	}
-	var origin [2]int64
-	for i, readout := range readouts {
-		origin[i] = readout.Constant
-		for _, term := range readout.Terms {
-			origin[i] += term.Count * phase.Reference[term.Species]
-		}
-	}
+	origin := [2]int64{readouts[0].At(phase.Reference), readouts[1].At(phase.Reference)}
 	return func(a, b int64) bool {
 		a, b = a-origin[0], b-origin[1]
 		return a%pivot[0] == 0 && (b-a/pivot[0]*pivot[1])%step == 0
@@ -104,6 +98,6 @@ func (r *run) pairParities(s *solution, pair []*track) []parity {
 		return nil
 	}
 	a, b := r.readouts[pair[0].readout], r.readouts[pair[1].readout]
-	both := &track{readout: -1, upstream: upstreamOf(pair), reactions: slices.Compact(slices.Sorted(slices.Values(slices.Concat(pair[0].reactions, pair[1].reactions))))}
+	both := &track{readout: -1, upstream: upstreamOf(pair), reactions: distinct(slices.Concat(pair[0].reactions, pair[1].reactions))}
 	return r.paritiesOf(s, both, kinetics.Readout{Name: a.Name + " + " + b.Name, Terms: slices.Concat(a.Terms, b.Terms)}, 1)
 }

@@ -49,14 +49,14 @@ func (r *run) paritiesOf(s *solution, t *track, readout kinetics.Readout, step i
 	for i, period := range periods {
 		periods[i] = max(period, -period)
 	}
-	periods = slices.Compact(slices.Sorted(slices.Values(periods)))
+	periods = distinct(periods)
 	for i, a := range periods {
 		for _, b := range periods[:i] {
 			periods = append(periods, stoich.GCD(a, b))
 		}
 	}
 	var found []parity
-	for _, period := range slices.Compact(slices.Sorted(slices.Values(periods))) {
+	for _, period := range distinct(periods) {
 		if period > step {
 			cause := fmt.Sprintf("%s moves mostly in steps of %d, so its distribution is a comb that moments cannot see", readout.Name, period)
 			found = append(found, parity{period, r.mixing(s, t, readout, period), cause})

@@ -64,7 +64,7 @@ func (l *ladder) traffic(at *sample, species []int) (rate float64, reactions int
 		}
 		moving = append(moving, l.changers(s)...)
 	}
-	moving = slices.Compact(slices.Sorted(slices.Values(moving)))
+	moving = distinct(moving)
 	for _, reaction := range moving {
 		rate += max(l.propensity(at, reaction, counts), l.propensity(at, reaction, at.means))
 	}

@@ -51,8 +51,8 @@ type Marginal struct {
 	// Moments are the solver's own, not the reconstruction's. They are nil where it did not get this far.
 	Moments *maxent.Moments
 
-	// How it was found. Order is 0 where no moment was integrated, as when every species was conditioned on, and MomentsUsed is 0 where
-	// nothing was reconstructed.
+	// How it was found. Order is 0 where no moment was integrated, as when every species was
+	// conditioned on. MomentsUsed is 0 where nothing was reconstructed.
 	Method      Method
 	Order       int
 	MomentsUsed int

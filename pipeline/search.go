@@ -159,7 +159,7 @@ func (l *ladder) begin() error {
 	}
 	first := l.newFamily(condition, l.tracks)
 	if !l.options.conditionIsFixed() && (first.continuous == 0 || !l.options.wantsClosure() && l.fewStates(l.tracks)) {
-		if err := l.conditionOnAll(l.tracks, len(l.times), 0, l.budget); err != nil || len(l.pending(l.tracks)) == 0 {
+		if err := l.conditionOnAll(l.tracks, effort{times: len(l.times), maxWork: l.budget}); err != nil || len(l.pending(l.tracks)) == 0 {
 			return err
 		}
 	}
@@ -205,7 +205,7 @@ func (l *ladder) turn(pending []*track) (bool, error) {
 		}
 		if whole := l.wholeWork(pending, l.horizon(pending)); whole <= min(outlook+l.spent()/2, l.budget) {
 			l.wholeFloor, l.triedWhole = min(max(4*whole, l.spent()), l.budget), true
-			return true, l.conditionOnAll(l.within(pending), l.horizon(pending), whole, l.wholeFloor)
+			return true, l.conditionOnAll(l.within(pending), effort{times: l.horizon(pending), maxWork: l.wholeFloor, coarse: whole > 3e6})
 		}
 	}
 	if math.IsInf(outlook, 1) {
@@ -237,14 +237,14 @@ func (l *ladder) longShot() error {
 	}
 	times := sort.Search(l.horizon(pending), func(last int) bool { return l.wholeWork(pending, last+1) > cheap })
 	if slices.ContainsFunc(pending, func(t *track) bool { return l.missed(t)[0] < times }) {
-		if err := l.conditionOnAll(l.within(pending), times, cheap, 2*cheap); err != nil || times == l.horizon(pending) {
+		if err := l.conditionOnAll(l.within(pending), effort{times: times, maxWork: 2 * cheap, coarse: true}); err != nil || times == l.horizon(pending) {
 			return err
 		}
 	}
 	if pending = l.pending(pending); len(pending) == 0 {
 		return nil
 	}
-	return l.conditionOnAll(l.within(pending), l.horizon(pending), 0, 2e7+l.spent()/8)
+	return l.conditionOnAll(l.within(pending), effort{times: l.horizon(pending), maxWork: 2e7 + l.spent()/8})
 }
 
 // within returns the tracks that need no more species than some of them do, and so come free with

@@ -62,7 +62,7 @@ func (r *run) limitSampling() error {
 	if r.options.SteadyState || r.options.Runs > 0 || r.options.Tolerance >= coarsest {
 		return nil
 	}
-	work, err := ssa.Cost(r.ctx, r.model, r.request(SSA, r.tracks, 0))
+	work, err := ssa.Cost(r.ctx, r.model, r.request(SSA, r.tracks, effort{}))
 	if err != nil && !unsolvable(err) {
 		return err
 	}

@@ -31,7 +31,7 @@ func (r *run) newLandscape(at *sample) *landscape {
 			l.reactions = append(l.reactions, r.changers(species)...)
 		}
 	}
-	l.reactions = slices.Compact(slices.Sorted(slices.Values(l.reactions)))
+	l.reactions = distinct(l.reactions)
 	for _, reaction := range l.reactions {
 		for _, input := range r.model.Reactions[reaction].Inputs() {
 			read[input] = true
@@ -164,9 +164,9 @@ func (l *landscape) farthest(lead int, direction float64) []float64 {
 }
 
 // elsewhere returns the far-off points that do not relax to home.
-func (l *landscape) elsewhere(leads []int) (starts [][]float64) {
+func (l *landscape) elsewhere() (starts [][]float64) {
 	var tried [][]float64
-	for _, lead := range leads {
+	for _, lead := range l.species {
 		for _, direction := range []float64{-1, 1} {
 			start := l.farthest(lead, direction)
 			if slices.ContainsFunc(tried, func(other []float64) bool { return l.distance(start, other) < 1 }) {
@@ -220,7 +220,7 @@ func (r *run) escapeRate(at *sample) (rate float64, species []int) {
 		return 0, nil
 	}
 	lowest := math.Inf(1)
-	for _, start := range l.elsewhere(l.species) {
+	for _, start := range l.elsewhere() {
 		lowest = min(lowest, l.barrier(start))
 	}
 	if relaxation := r.relaxation(at, l.species); !math.IsInf(lowest+relaxation, 1) {

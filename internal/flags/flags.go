@@ -86,7 +86,7 @@ func (s *Set) Float64Var(p *float64, name string, value float64, usage string) *
 	return s.declared(name, Number)
 }
 
-// ListVar declares a List, whose words are trimmed and may not be empty.
+// ListVar declares a List, whose words are trimmed. Empty ones are dropped.
 func (s *Set) ListVar(p *[]string, name, usage string) *Flag {
 	s.standard.Func(name, usage, func(words string) error {
 		for word := range strings.SplitSeq(words, ",") {

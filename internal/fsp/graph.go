@@ -43,19 +43,19 @@ type graph struct {
 	stages       []stage
 	varies       bool // some rate depends on time
 
-	nodes    *states.Set
-	roles    []role
-	sorted   int     // how many of the first nodes are in order, which makes products faster
-	frontier []int32 // the sinks, and nodes that were sinks until lately
-	relays   []relayNode
-	unsorted bool
-	varying  []varyingEdge
-	maxExit  float64
-	version  int // changes with the edges
-	work     float64
-	openWork float64
-	stop     func() error // says when to give up
-	nextPoll float64
+	nodes          *states.Set
+	roles          []role
+	sorted         int     // how many of the first nodes are in order, which makes products faster
+	frontier       []int32 // the sinks, and nodes that were sinks until lately
+	relays         []relayNode
+	relaysUnsorted bool
+	varying        []varyingEdge
+	maxExit        float64
+	version        int // changes with the edges
+	work           float64
+	openWork       float64
+	stop           func() error // says when to give up
+	nextPoll       float64
 
 	key           []int64
 	counts, rates []float64 // of the node last evaluated
@@ -199,7 +199,7 @@ func (g *graph) openRelay(node int) {
 	g.key[s.species]--
 	g.key[len(g.counts)] = s.next
 	r.done = int32(g.node(g.key))
-	g.roles[node], g.relays, g.unsorted = relay, append(g.relays, r), true
+	g.roles[node], g.relays, g.relaysUnsorted = relay, append(g.relays, r), true
 }
 
 func (r *relayNode) pass(v []float64) {
@@ -212,9 +212,9 @@ func (r *relayNode) pass(v []float64) {
 
 // drain moves the mass at the relays to where its bursts end.
 func (g *graph) drain(v []float64) {
-	if g.unsorted {
+	if g.relaysUnsorted {
 		slices.SortFunc(g.relays, func(a, b relayNode) int { return cmp.Compare(a.rank, b.rank) })
-		g.unsorted = false
+		g.relaysUnsorted = false
 		g.work += 20 * float64(len(g.relays))
 	}
 	for i := range g.relays {

@@ -12,6 +12,15 @@ func (r Readout) Change(change []Term) (sum int64) {
 	return sum
 }
 
+// At returns the readout's value, given each species' count.
+func (r Readout) At(counts []int64) int64 {
+	value := r.Constant
+	for _, term := range r.Terms {
+		value += term.Count * counts[term.Species]
+	}
+	return value
+}
+
 // Moves lists the ways in which some readouts can differ from their values at a phase's Reference: by
 // the given reactions, by random starts and by events that set a count.
 func (m *Model) Moves(reactions []int, readouts []Readout) (rows [][]int64) {

@@ -10,11 +10,7 @@ import (
 // Gamma takes the higher cumulants from the gamma law with the same means and covariances.
 const Gamma Scheme = 4
 
-var gamma = definition{name: "gamma", cumulants: true, rule: gammaCumulant, Properties: Properties{
-	Assumption:     "The gamma closure takes their cumulants from the gamma law with the same means, variances (Var) and covariances (Cov).",
-	MaxOrder:       MaxOrder,
-	DividesByMeans: true,
-}}
+var gamma = definition{name: "gamma", cumulants: true, rule: gammaCumulant}
 
 // gammaCumulant gives the cumulants of the multivariate gamma law of Lakatos, Ale, Kirk and Stumpf,
 // J. Chem. Phys. 143, 2015, in which each pair of species shares one gamma component. With the

@@ -103,7 +103,7 @@ func newLayout(model *kinetics.Model, phases []kinetics.Phase, conditioned []int
 	for _, index := range active {
 		r := l.place(index)
 		l.shape(&r, phases, o.Order)
-		if o.Scheme.Properties().Linearised {
+		if o.Scheme.Linearised() {
 			r = r.linearised()
 		}
 		l.reactions = append(l.reactions, r)

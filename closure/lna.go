@@ -3,11 +3,7 @@ package closure
 // LinearNoise is the linear noise approximation. Its order is at most 2.
 const LinearNoise Scheme = 6
 
-var linearNoise = definition{name: "lna", cumulants: true, neglects: true, rule: normalCumulant, Properties: Properties{
-	Assumption: "The linear noise approximation sets their cumulants to 0.",
-	MaxOrder:   2,
-	Linearised: true,
-}}
+var linearNoise = definition{name: "lna", cumulants: true, neglects: true, rule: normalCumulant, linearised: true}
 
 // The linear noise approximation (van Kampen, Stochastic Processes in Physics and Chemistry,
 // chapter X) replaces each propensity by its tangent at the mean. The means then follow the rate

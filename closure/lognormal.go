@@ -9,11 +9,7 @@ import (
 // covariances.
 const LogNormal Scheme = 3
 
-var logNormal = definition{name: "lognormal", rule: logNormalCentralMoment, Properties: Properties{
-	Assumption:     "The log-normal closure takes their central moments from the log-normal law with the same means and covariances.",
-	MaxOrder:       MaxOrder,
-	DividesByMeans: true,
-}}
+var logNormal = definition{name: "lognormal", rule: logNormalCentralMoment}
 
 // logNormalCentralMoment gives the central moments w of the log-normal law with the state's means μ
 // and covariances C (Keeling, J. Theor. Biol. 205, 2000). The means are kept away from zero.

@@ -11,11 +11,7 @@ import (
 // DerivativeMatching writes each higher raw moment as a product of powers of the lower ones.
 const DerivativeMatching Scheme = 5
 
-var derivativeMatching = definition{name: "derivative-matching", rule: matchedCentralMoment, Properties: Properties{
-	Assumption:     "Derivative matching writes each as a product of powers of the lower ones.",
-	MaxOrder:       MaxOrder,
-	DividesByMeans: true,
-}}
+var derivativeMatching = definition{name: "derivative-matching", rule: matchedCentralMoment}
 
 // matchedCentralMoment is the separable derivative-matching closure of Singh and Hespanha, IEEE
 // Trans. Automat. Contr. 56, 2011. Their linear system says that log E[Z^β] goes on as a polynomial

@@ -8,10 +8,7 @@ import (
 // Normal sets the higher cumulants to 0. It is the one that keeps improving with the order.
 const Normal Scheme = 0
 
-var normal = definition{name: "normal", cumulants: true, neglects: true, rule: normalCumulant, Properties: Properties{
-	Assumption: "The normal closure sets their cumulants to 0.",
-	MaxOrder:   MaxOrder,
-}}
+var normal = definition{name: "normal", cumulants: true, neglects: true, rule: normalCumulant}
 
 // normalCumulant is the cumulant-neglect closure: κ_α = 0 above the order. It is exact for a normal
 // law. Whittle, J. R. Stat. Soc. B 19, 1957.

@@ -40,7 +40,7 @@ func (o Options) withDefaults() (Options, error) {
 	o.Order = cmp.Or(o.Order, defaultOrder)
 	o.Negligible = cmp.Or(o.Negligible, defaultNegligible)
 	o.MaxEquations = cmp.Or(o.MaxEquations, defaultMaxEquations)
-	switch highest := o.Scheme.Properties().MaxOrder; {
+	switch highest := o.Scheme.MaxOrder(); {
 	case !o.Scheme.known():
 		return o, fault.At("", 0, "no closure has the number %d", o.Scheme)
 	case o.Order < 1 || o.Order > highest:

@@ -8,10 +8,7 @@ import (
 // Poisson sets the higher factorial cumulants to 0.
 const Poisson Scheme = 2
 
-var poisson = definition{name: "poisson", cumulants: true, rule: poissonCumulant, Properties: Properties{
-	Assumption: "The Poisson closure sets their factorial cumulants to 0.",
-	MaxOrder:   MaxOrder,
-}}
+var poisson = definition{name: "poisson", cumulants: true, rule: poissonCumulant}
 
 // poissonCumulant sets the factorial cumulants above the order to 0:
 //

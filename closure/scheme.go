@@ -26,23 +26,11 @@ var definitions = [...]definition{
 // definition is all that is particular to a scheme. Its rule emits the code for one cumulant above
 // the order, or else for one central moment.
 type definition struct {
-	name      string
-	cumulants bool
-	neglects  bool // the rule gives 0, which Forecast takes into account
-	rule      func(c *closer, alpha series.Monomial) lanes.Register
-	Properties
-}
-
-// Properties are what a program may need to know of a scheme.
-type Properties struct {
-	// Assumption says in a sentence what the scheme does with the moments above the order.
-	Assumption string
-	// MaxOrder is the highest order at which the scheme can be used.
-	MaxOrder int
-	// Linearised is set if each propensity is replaced by its tangent at the mean.
-	Linearised bool
-	// DividesByMeans is set if the rule does, in which case a mean below 2 is raised to 1 or more.
-	DividesByMeans bool
+	name       string
+	cumulants  bool
+	neglects   bool // the rule gives 0, which Forecast takes into account
+	rule       func(c *closer, alpha series.Monomial) lanes.Register
+	linearised bool
 }
 
 // Schemes returns every scheme.
@@ -56,12 +44,18 @@ func Schemes() []Scheme {
 
 func (s Scheme) known() bool { return int(s) < len(definitions) }
 
-// Properties returns the scheme's properties, which are all zero if it is not one of Schemes.
-func (s Scheme) Properties() Properties {
-	if !s.known() {
-		return Properties{}
+// Linearised reports whether the scheme replaces each propensity by its tangent at the mean.
+func (s Scheme) Linearised() bool { return s.known() && definitions[s].linearised }
+
+// MaxOrder returns the highest order at which the scheme can be used, or 0 if it is not one of Schemes.
+func (s Scheme) MaxOrder() int {
+	switch {
+	case !s.known():
+		return 0
+	case s.Linearised():
+		return 2 // tangents decide the means and covariances, and nothing more
 	}
-	return definitions[s].Properties
+	return MaxOrder
 }
 
 func (s Scheme) String() string {

@@ -169,19 +169,14 @@ func TestSchemeNames(t *testing.T) {
 	}
 }
 
-func TestEverySchemeIsDescribedAsItBehaves(t *testing.T) {
+func TestEverySchemeEndsAtItsHighestOrder(t *testing.T) {
 	network := parse(t, builtIn(t, "dimerization"))
 	for _, scheme := range Schemes() {
-		properties := scheme.Properties()
-		s, err := Derive(network, 1, Options{Scheme: scheme})
-		if err != nil || properties.Assumption == "" {
-			t.Fatalf("%v assumes %q, and gives the error %v", scheme, properties.Assumption, err)
+		if _, err := Derive(network, 1, Options{Scheme: scheme}); err != nil {
+			t.Fatalf("%v: %v", scheme, err)
 		}
-		if divides := s.safeMeans != nil; divides != properties.DividesByMeans {
-			t.Errorf("%v: it is %v that it divides by the means, against its properties", scheme, divides)
-		}
-		if _, err := Derive(network, 1, Options{Scheme: scheme, Order: properties.MaxOrder + 1}); err == nil {
-			t.Errorf("%v goes beyond order %d", scheme, properties.MaxOrder)
+		if _, err := Derive(network, 1, Options{Scheme: scheme, Order: scheme.MaxOrder() + 1}); err == nil {
+			t.Errorf("%v goes beyond order %d", scheme, scheme.MaxOrder())
 		}
 	}
 }

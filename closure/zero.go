@@ -8,10 +8,7 @@ import (
 // Zero sets the higher central moments to 0.
 const Zero Scheme = 1
 
-var zero = definition{name: "zero", neglects: true, rule: zeroCentralMoment, Properties: Properties{
-	Assumption: "The zero closure sets their central moments to 0.",
-	MaxOrder:   MaxOrder,
-}}
+var zero = definition{name: "zero", neglects: true, rule: zeroCentralMoment}
 
 // zeroCentralMoment is the low-dispersion closure: E[(Z − E Z)^α] = 0 above the order. It is exact
 // for a point, and at an even order also for a symmetric law under bimolecular reactions. Even

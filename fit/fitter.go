@@ -75,7 +75,7 @@ func checkOptions(o *Options) error {
 		return fault.At("", 0, "the method %v gives no likelihood to fit by; use auto, fsp or moments", *o.Method)
 	case o.Order < 2 || o.Order > mostOrder:
 		return fault.At("", 0, "the order is %d; a fit takes from 2 to %d", o.Order, mostOrder)
-	case o.Closure.Properties().MaxOrder < 2:
+	case o.Closure.MaxOrder() < 2:
 		return fault.At("", 0, "the closure is not one of closure.Schemes")
 	case o.Starts < 0:
 		return fault.At("", 0, "the number of starts is %d; give 1 or more", o.Starts)
@@ -84,7 +84,7 @@ func checkOptions(o *Options) error {
 	case o.Intervals > None:
 		return fault.At("", 0, "the intervals are not profile, fisher or none")
 	}
-	o.Order = min(o.Order, o.Closure.Properties().MaxOrder)
+	o.Order = min(o.Order, o.Closure.MaxOrder())
 	return nil
 }
 

@@ -51,7 +51,7 @@ func (j *job) judgeSearch() {
 
 // nextOrder returns the plan with one more moment, if the closure has it, and how a note on that begins.
 func (j *job) nextOrder() (next *plan, note string) {
-	if j.plan.order < j.options.Closure.Properties().MaxOrder {
+	if j.plan.order < j.options.Closure.MaxOrder() {
 		next = new(j.newPlan(j.plan.order + 1))
 		next.MostWork = searchWork
 	}

@@ -58,8 +58,8 @@ func (o Options) checkClosure(faults *fault.List) {
 	if o.Order > 0 && o.Moments > o.Order {
 		faults.Add(0, "%d moments are more than order %d gives; raise the order or use fewer moments", o.Moments, o.Order)
 	}
-	if scheme := o.Closure.Properties(); scheme.Linearised && o.Order != scheme.MaxOrder {
-		faults.Add(0, "the %v closure has order %d, not %d; leave the order out", o.Closure, scheme.MaxOrder, o.Order)
+	if o.Closure.Linearised() && o.Order != o.Closure.MaxOrder() {
+		faults.Add(0, "the %v closure has order %d, not %d; leave the order out", o.Closure, o.Closure.MaxOrder(), o.Order)
 	}
 	if o.Unconditioned && len(o.Condition) > 0 {
 		faults.Add(0, "conditioning on no species and on a list of them exclude each other")

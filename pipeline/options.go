@@ -71,8 +71,8 @@ func (o Options) withDefaults() Options {
 	setDefault(&o.MaxEquations, defaultLimit)
 	setDefault(&o.MaxStates, defaultLimit)
 	setDefault(&o.Workers, runtime.GOMAXPROCS(0))
-	if scheme := o.Closure.Properties(); scheme.Linearised {
-		setDefault(&o.Order, scheme.MaxOrder)
+	if o.Closure.Linearised() {
+		setDefault(&o.Order, o.Closure.MaxOrder())
 	}
 	if o.Method.askable() {
 		setDefault(&o.Budget, methods[o.Method].budget)

@@ -89,7 +89,7 @@ func (s *Solution) At(name string, time int) (*closure.Moments, string) {
 func (s *Solution) Grows(name string) bool { return s.unsettled[name].grows }
 
 // NeedsNoClosure reports whether the moments are exact.
-func (s *Solution) NeedsNoClosure() bool { return s.Shape.Exact && !s.Scheme.Properties().Linearised }
+func (s *Solution) NeedsNoClosure() bool { return s.Shape.Exact && !s.Scheme.Linearised() }
 
 // Holds reports whether the equations cover a species.
 func (s *Solution) Holds(species int) bool {

@@ -200,7 +200,7 @@ func (g *group) neighbourOfFixedOrder(c *conditioning, s *moments.Solution) ([]*
 		if !affordable(plan.Order) {
 			return nil, nil
 		}
-		if plan.Scheme.Properties().Linearised {
+		if plan.Scheme.Linearised() {
 			plan.Scheme = closure.Normal
 		}
 	}

@@ -60,11 +60,11 @@ func (g *group) secondOrders(first *moments.Solution) ([]*moments.Solution, erro
 			solutions = append(solutions, c.solutions[0])
 		}
 	}
-	if g.preview != nil && g.preview.Scheme.Properties().Linearised && g.preview != first {
+	if g.preview != nil && g.preview.Scheme.Linearised() && g.preview != first {
 		return append(solutions, g.preview), nil
 	}
 	plan := first.Plan
-	if plan.Scheme = closure.LinearNoise; first.Scheme.Properties().Linearised {
+	if plan.Scheme = closure.LinearNoise; first.Scheme.Linearised() {
 		plan.Scheme = closure.Normal
 	}
 	last, err := integrate(g.Run, plan, moments.Allowance{Work: workOverFirst * first.Work}, g.meter)

@@ -55,11 +55,11 @@ type derivation struct {
 // Write derives the equations. Its errors are *fault.Error, unless the context ends.
 func Write(ctx context.Context, model *kinetics.Model, o Options) (*Document, error) {
 	o.Order, o.Limit = cmp.Or(o.Order, 2), cmp.Or(o.Limit, DefaultLimit)
-	switch scheme := o.Scheme.Properties(); {
-	case scheme.Linearised && o.Order > scheme.MaxOrder:
-		return nil, fault.At("", 0, "the linear noise approximation has order %d, not %d", scheme.MaxOrder, o.Order)
-	case o.Order < 1 || o.Order > scheme.MaxOrder:
-		return nil, fault.At("", 0, "the order is %d, but must be from 1 to %d", o.Order, scheme.MaxOrder)
+	switch highest := o.Scheme.MaxOrder(); {
+	case o.Scheme.Linearised() && o.Order > highest:
+		return nil, fault.At("", 0, "the linear noise approximation has order %d, not %d", highest, o.Order)
+	case o.Order < 1 || o.Order > highest:
+		return nil, fault.At("", 0, "the order is %d, but must be from 1 to %d", o.Order, highest)
 	}
 	d := &derivation{Options: o, model: model, above: map[string]series.Monomial{}}
 	d.known, d.work = map[symbol]int{}, workPerEquation*float64(max(o.Limit, DefaultLimit))

@@ -69,7 +69,7 @@ func (d *derivation) shape(r *reaction) {
 			r.degree = max(r.degree, taylor.DegreeIn(phase.Rates[r.index], d.isContinuous))
 		}
 	}
-	if d.Scheme.Properties().Linearised && r.degree > 1 {
+	if d.Scheme.Linearised() && r.degree > 1 {
 		r.byName, r.truncated, r.degree = true, true, 1
 	} else if r.byName && r.degree >= taylor.Unbounded {
 		r.truncated, r.degree = true, series.ExpansionDegree(d.Order)

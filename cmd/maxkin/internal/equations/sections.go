@@ -175,7 +175,7 @@ func (a author) notation() {
 		a.say("The equations hold for every mode, and counts that cannot occur have probability 0. A condition in square brackets is 1 if it holds and 0 if not.")
 	}
 	if slices.ContainsFunc(a.reactions, func(r reaction) bool { return len(r.modeBursts) > 0 }) {
-		a.say("A sum runs over the sizes 0, 1, 2 and so on of a burst, each weighted by its probability under the law shown.")
+		a.say("A sum runs over the sizes 0, 1, 2 and so on of a burst, each weighted by its probability under the distribution shown.")
 	}
 	if len(a.leftOut) > 0 {
 		a.say("Left out, since they cannot affect the species asked for: %s.", a.names(a.leftOut))
@@ -215,12 +215,12 @@ func (a author) closure(ctx context.Context) {
 		a.say(fmt.Sprintf("None is needed: no moment above order %d occurs.", a.Order))
 		return
 	}
-	a.say(fmt.Sprintf("The equations need moments above order %d. %s", a.Order, a.Scheme.Properties().Assumption))
+	a.say(fmt.Sprintf("The equations need moments above order %d. %s", a.Order, assumptions[a.Scheme].sentence))
 	if len(a.discrete) > 0 {
 		a.say("It applies within each mode: here a moment stands for the partial moment divided by the mode's probability.")
 	}
-	if a.Scheme.Properties().DividesByMeans {
-		a.say("So as not to divide by 0, the solver builds that law around %s in place of a mean %s below 2.", raisedMean, plain("m"))
+	if assumptions[a.Scheme].dividesByMeans {
+		a.say("So as not to divide by 0, the solver builds that distribution around %s in place of a mean %s below 2.", raisedMean, plain("m"))
 	}
 	c := closer{a.derivation, map[string]polynomial{}}
 	for _, alpha := range slices.SortedFunc(maps.Values(a.above), byDegree) {

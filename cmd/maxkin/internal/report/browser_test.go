@@ -1,3 +1,5 @@
+//go:build browser
+
 package report
 
 import (
@@ -31,7 +33,7 @@ func findBrowser(t *testing.T) string {
 			return path
 		}
 	}
-	t.Skip("there is no Chromium on PATH")
+	t.Fatal("there is no Chromium on PATH")
 	return ""
 }
 

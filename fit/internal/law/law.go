@@ -58,6 +58,20 @@ func (q *Question) At(parameters []float64) (*kinetics.Model, error) {
 	return q.Model.With(values)
 }
 
+// For returns the model that answers a request. For derivatives it may move the values by a hair: see Parted.
+func (q *Question) For(r *Request) (*kinetics.Model, error) {
+	if r.Slopes {
+		moved := q.Model.Parted(r.Parameters, q.By)
+		if model, err := q.At(moved); err == nil { // they may be at the edge of what the model allows
+			if _, err := model.Phases(q.Times[len(q.Times)-1]); err == nil {
+				r.Parameters = moved
+				return model, nil
+			}
+		}
+	}
+	return q.At(r.Parameters)
+}
+
 // Request asks for the laws at one set of values.
 type Request struct {
 	Parameters []float64 // all of the model's

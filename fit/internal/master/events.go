@@ -126,7 +126,7 @@ func (p *pass) divide(species int, keep float64, slopes, y []float64, width int)
 }
 
 // jumpInto carries y, and its rate of change if there is one, through the events at the start of a phase.
-func (p *pass) jumpInto(phase int, change []float64) error {
+func (p *pass) jumpInto(phase int, all kinetics.Formulas, change []float64) error {
 	for _, j := range jumps(p.network, phase) {
 		if j.apply != nil {
 			if err := p.carry(&j, p.y, p.width, p.leaks); err != nil {
@@ -135,66 +135,19 @@ func (p *pass) jumpInto(phase int, change []float64) error {
 			_ = p.carry(&j, change, 1, make([]float64, len(p.leaks))) // y has shown that it leads nowhere wrong
 			continue
 		}
-		keep := func(phase *kinetics.Phase) float64 { return phase.Actions[j.action].Keep.Value }
+		keep := p.phase.Actions[j.action].Keep.Value
 		var slopes []float64
 		if p.width > 1 {
-			slopes = p.solver.phaseSlopes(phase, p.values.Parameters, keep)
+			slopes = kinetics.SlopesOf(all.KeepOf(p.phase, j.action), p.solver.By, &p.values)
 		}
 		if err := p.spend(divisionWork * float64(p.states.Len()) * float64(p.solver.caps[j.species])); err != nil {
 			return err
 		}
-		p.divide(j.species, keep(p.phase), slopes, p.y, p.width)
-		p.divide(j.species, keep(p.phase), nil, change, 1)
+		p.divide(j.species, keep, slopes, p.y, p.width)
+		p.divide(j.species, keep, nil, change, 1)
 	}
 	return nil
 }
 
 // divisionWork is that of each state, for each count up to the divided species' cap.
 const divisionWork = 20
-
-// phaseSlopes returns the derivatives of a number of a phase, or nil if they are 0. A switch inside a
-// formula is known only as a root, so they are differences, whose error is about their step.
-func (s *Solver) phaseSlopes(phase int, parameters []float64, number func(*kinetics.Phase) float64) (slopes []float64) {
-	const relativeStep = 1e-7
-	phases := s.network.Phases
-	step := func(parameter int) float64 { return relativeStep * max(math.Abs(parameters[parameter]), 1e-3) }
-	if s.nearby == nil {
-		s.nearby = make([][]kinetics.Phase, len(s.By))
-		for i, parameter := range s.By {
-			moved := slices.Clone(parameters)
-			moved[parameter] += step(parameter)
-			if s.movesPhases(parameter) {
-				if model, err := s.At(moved); err == nil {
-					s.nearby[i], _ = model.Phases(s.end())
-				}
-			}
-		}
-	}
-	for i, others := range s.nearby {
-		if len(others) != len(phases) || len(others[phase].Actions) != len(phases[phase].Actions) {
-			continue
-		}
-		if change := number(&others[phase]) - number(&phases[phase]); change != 0 {
-			if slopes == nil {
-				slopes = make([]float64, len(s.By))
-			}
-			slopes[i] = change / step(s.By[i])
-		}
-	}
-	return slopes
-}
-
-// movesPhases reports whether a parameter may move an event or a switch, or change a division.
-func (s *Solver) movesPhases(parameter int) bool {
-	model := s.network.Model
-	for _, e := range model.Events {
-		if e.When.Uses(expr.Parameter) || e.Every.Uses(expr.Parameter) || e.Keep.Uses(expr.Parameter) {
-			return true
-		}
-	}
-	return slices.ContainsFunc(s.network.Phases, func(phase kinetics.Phase) bool {
-		return slices.ContainsFunc(model.FormulasAt(phase.Start).Rates, func(n *expr.Node) bool {
-			return n.Uses(expr.Time) && reads(n, parameter)
-		})
-	})
-}

@@ -26,15 +26,12 @@ type slope struct {
 	bursts [][]*expr.Node // of each burst's arguments
 }
 
-// compile differentiates the formulas of the network's reactions. With values, each step that reads no
-// count is resolved at those, so that it hides a formula that does not hold on its other side.
-func compile(network *exact.Network, all kinetics.Formulas, by []int, at *expr.Values) []formula {
+// compile differentiates the formulas of the network's reactions.
+func compile(network *exact.Network, all kinetics.Formulas, by []int) []formula {
 	formulas := make([]formula, len(network.Reactions))
 	for r, reaction := range network.Reactions {
 		f := &formulas[r]
-		if f.rate = all.Rates[reaction.Index]; at != nil {
-			f.rate = resolveSteps(f.rate, at)
-		}
+		f.rate = all.Rates[reaction.Index]
 		f.varying, f.counts = f.rate.Uses(expr.Time), f.rate.Uses(expr.Species)
 		for _, b := range network.DeclaredBursts(r) {
 			f.bursts = append(f.bursts, burst{b.Law, all.BurstArguments[reaction.Index][b.Number]})
@@ -45,7 +42,7 @@ func compile(network *exact.Network, all kinetics.Formulas, by []int, at *expr.V
 			for _, b := range f.bursts {
 				var slopes []*expr.Node
 				for _, argument := range b.arguments {
-					slopes, depends = append(slopes, argument.SlopeBy(parameter)), depends || reads(argument, parameter)
+					slopes, depends = append(slopes, argument.SlopeBy(parameter)), depends || argument.Reads(parameter)
 				}
 				s.bursts = append(s.bursts, slopes)
 			}
@@ -55,20 +52,4 @@ func compile(network *exact.Network, all kinetics.Formulas, by []int, at *expr.V
 		}
 	}
 	return formulas
-}
-
-func resolveSteps(n *expr.Node, at *expr.Values) *expr.Node {
-	switch {
-	case n == nil || n.Left == nil:
-		return n
-	case n.Op == expr.Step && !n.Uses(expr.Species):
-		return expr.Constant(n.Eval(at))
-	}
-	return expr.Simplified(n.Op, resolveSteps(n.Left, at), resolveSteps(n.Right, at))
-}
-
-// reads reports whether an expression holds a parameter.
-func reads(n *expr.Node, parameter int) (found bool) {
-	n.Walk(func(leaf *expr.Node) { found = found || leaf.Op == expr.Parameter && leaf.Index == parameter })
-	return found
 }

@@ -56,6 +56,15 @@ var features = []struct {
 		parameters = { k = 9, keep = 0.4, cycle = 0.8 }
 		reactions = { m = "0 -> X @ k" }
 		events = [{ at = "cycle", every = "cycle", divide = ["X"], keep = "keep" }]`, []float64{2}},
+	{"switches that fall together or change nothing", `species = { X = 0 }
+		parameters = { first = 1, second = 1, fold = 2, same = 1, k = 4 }
+		[reactions]
+		m = "0 -> X @ k * if(t < first, 1, fold) * if(t < 1.5, 1, same)"
+		d = "X -> 0 @ 0.5 + (t >= second)"`, []float64{2}},
+	{"a pulse train, and a value that an event takes from its time", `species = { X = 0 }
+		parameters = { period = 0.7, width = 0.3, at = 1.1, k = 8 }
+		reactions = { m = "0 -> X @ k * (mod(t, period) < width)", d = "X -> 0 @ 1" }
+		events = [{ at = "at", set = { k = "k * t" } }]`, []float64{2}},
 	{"a measured input", `species = { X = 0 }
 		parameters = { k = 2, g = 1 }
 		inputs = { u = { times = [0, 1, 2], values = [1, 4, 0] } }

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/maxkin-dev/maxkin/fit/internal/law"
-	"github.com/maxkin-dev/maxkin/internal/model/expr"
 	"github.com/maxkin-dev/maxkin/internal/model/kinetics"
 	"github.com/maxkin-dev/maxkin/internal/numeric/vec"
 )
@@ -21,10 +20,8 @@ const (
 	explicitReach = 0.25
 	// seriesBonus is how much dearer uniformisation may be and still be chosen, since it is exact.
 	seriesBonus = 2
-	// edgeShare of a phase is kept clear at both ends, where a switch in a formula could read either way.
+	// edgeShare of a phase is kept clear at both ends, where rounding can put a formula just outside the span on which it is defined.
 	edgeShare = 1e-10
-	// negligibleJump in dp/d(ln t) is all that a kink in a rate shows across those margins.
-	negligibleJump = 1e-6
 )
 
 // Workspace is the memory in which solvers of one goroutine take turns. The zero value is ready.
@@ -114,42 +111,30 @@ func (p *pass) inside(t float64) float64 {
 	return min(max(t, p.phase.Start+margin), p.phase.End-margin)
 }
 
-// phaseFormulas returns those of the current phase.
-func (p *pass) phaseFormulas() []formula {
-	if p.solver.fixed != nil {
-		return p.solver.fixed
-	}
-	at := &expr.Values{Parameters: p.values.Parameters, Time: min((p.phase.Start+p.phase.End)/2, 2*p.phase.Start+1)}
-	return compile(p.network, p.network.Model.FormulasAt(p.phase.Start), p.solver.By, at)
-}
-
 // enter carries out the events at the start of a phase, and loads its rates. If the start moves with a
 // parameter, as τ(θ), the derivative gains τ′ times the jump in dp/dt.
 func (p *pass) enter(k int) error {
-	var before []float64
-	if p.network.Phases[k].Start > 0 && p.width > 1 {
+	var speeds, before []float64
+	model, formulas, all := p.network.Model, p.solver.fixed, kinetics.Formulas{}
+	if k > 0 && p.width > 1 {
+		speeds = model.EndSlopes(p.phase, p.solver.By)
+	}
+	if slices.ContainsFunc(speeds, func(speed float64) bool { return speed != 0 }) {
 		p.move(p.inside(p.phase.End))
 		before = p.change(p.y)
 	}
-	p.phase = &p.network.Phases[k]
-	if err := p.jumpInto(k, before); err != nil {
+	if p.phase = &p.network.Phases[k]; formulas == nil {
+		all = model.FormulasIn(p.phase, p.solver.By)
+		formulas = compile(p.network, all, p.solver.By)
+	}
+	if err := p.jumpInto(k, all, before); err != nil {
 		return err
 	}
-	if err := p.load(p.phaseFormulas(), p.inside(p.phase.Start)); err != nil || before == nil {
+	if err := p.load(formulas, p.inside(p.phase.Start)); err != nil || before == nil {
 		return err
 	}
-	jump, size := p.change(p.y), 0.0
-	for i := range jump {
-		jump[i] = before[i] - jump[i]
-		size += math.Abs(jump[i])
-	}
-	if size*p.phase.Start < negligibleJump*law.Unit {
-		return nil
-	}
-	for i, speed := range p.solver.phaseSlopes(k, p.values.Parameters, func(phase *kinetics.Phase) float64 { return phase.Start }) {
-		for state, change := range jump {
-			p.y[state*p.width+1+i] += speed * change
-		}
+	for state, after := range p.change(p.y) {
+		addScaled(p.y[state*p.width+1:][:len(speeds)], before[state]-after, speeds)
 	}
 	return nil
 }

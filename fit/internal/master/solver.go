@@ -53,7 +53,6 @@ type Solver struct {
 	mode         []int64 // the likeliest state of the last steady state
 	rarest       float64
 	usualWork    float64
-	nearby       [][]kinetics.Phase // by parameter: the phases after a small step in it, once they are needed
 }
 
 // New returns a solver for a model without random parameters. Its error is a mistake in the model.
@@ -63,7 +62,7 @@ func New(q law.Question, cache *Cache, room *Workspace) (*Solver, error) {
 		return nil, err
 	}
 	if formulas := q.Model.FormulasAt(0); s.unchanging(formulas) {
-		s.fixed = compile(s.network, formulas, q.By, nil)
+		s.fixed = compile(s.network, formulas, q.By)
 	}
 	return s, nil
 }
@@ -73,7 +72,7 @@ func New(q law.Question, cache *Cache, room *Workspace) (*Solver, error) {
 func (s *Solver) unchanging(formulas kinetics.Formulas) bool {
 	model := s.Model
 	moves := func(n *expr.Node) bool {
-		return slices.ContainsFunc(s.By, func(parameter int) bool { return reads(n, parameter) })
+		return slices.ContainsFunc(s.By, n.Reads)
 	}
 	for i, r := range model.Reactions {
 		for b, burst := range r.Bursts {
@@ -95,7 +94,7 @@ func (s *Solver) setModel(model *kinetics.Model) error {
 	if err != nil {
 		return err
 	}
-	s.network, s.nearby = exact.NewNetworkForAnyRates(model, phases, s.Readouts), nil
+	s.network = exact.NewNetworkForAnyRates(model, phases, s.Readouts)
 	if err := checkTriggers(s.network); err != nil {
 		return err
 	}
@@ -138,7 +137,7 @@ func (s *Solver) leastSteps() []int {
 // Solve implements law.Solver.
 func (s *Solver) Solve(ctx context.Context, r law.Request) (work float64, err error) {
 	if s.fixed == nil {
-		model, err := s.At(r.Parameters)
+		model, err := s.For(&r)
 		if err == nil {
 			err = s.setModel(model)
 		}

@@ -23,6 +23,11 @@ func (n *Node) Uses(op Op) bool {
 	return n != nil && (n.Op == op || n.Right.Uses(op) || n.Left.Uses(op))
 }
 
+// Reads reports whether the expression holds a parameter.
+func (n *Node) Reads(parameter int) bool {
+	return n != nil && (n.Op == Parameter && n.Index == parameter || n.Left.Reads(parameter) || n.Right.Reads(parameter))
+}
+
 // Same reports whether two expressions are written alike.
 func Same(a, b *Node) bool {
 	if a == b || a == nil || b == nil {

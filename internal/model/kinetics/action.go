@@ -8,6 +8,9 @@ import (
 	"github.com/maxkin-dev/maxkin/internal/model/expr"
 )
 
+// evenKeep is the Keep of a division that gives none.
+const evenKeep = 0.5
+
 // Action is what an event does to one cell, with the parameters folded in. All of Set is worked out from the
 // state before it, and all of Add from the state after Set.
 type Action struct {
@@ -90,7 +93,7 @@ func (e *evaluator) action(event *Event) Action {
 		a.Add = append(a.Add, count(change, "the count that an event adds to"))
 	}
 	if len(a.Divide) > 0 {
-		if a.Keep = expr.Constant(0.5); event.Keep != nil {
+		if a.Keep = expr.Constant(evenKeep); event.Keep != nil {
 			a.Keep = bind(event.Keep)
 		}
 		if keep := a.Keep.Value; a.Keep.Op == expr.Number && !(keep >= 0 && keep <= 1) && e.faults.Empty() {

@@ -1,6 +1,8 @@
 package kinetics
 
 import (
+	"cmp"
+	"math"
 	"slices"
 
 	"github.com/maxkin-dev/maxkin/internal/fault"
@@ -14,6 +16,13 @@ import (
 type Formulas struct {
 	Rates          []*expr.Node     // by reaction, as its Rate
 	BurstArguments [][][]*expr.Node // by reaction, then by burst, then as the burst's Arguments
+	Keeps          []*expr.Node     // of the divisions at that very time, in their order
+}
+
+// KeepOf returns the formula for the Keep of one of the Actions of the phase that these formulas are of.
+func (f Formulas) KeepOf(phase *Phase, action int) *expr.Node {
+	earlier := slices.DeleteFunc(slices.Clone(phase.Actions[:action]), func(a Action) bool { return a.Keep == nil })
+	return f.Keeps[len(earlier)]
 }
 
 // FormulasAt returns the formulas that hold from a time on, after the events up to and at it, and to
@@ -25,15 +34,20 @@ func (m *Model) FormulasAt(t float64) Formulas {
 		r.time = time
 		copy(r.known, assigned) // the other parameters follow the new values
 	}
-	for _, event := range (&evaluator{Model: m, faults: &fault.List{}}).schedule(t) {
+	var keeps []*expr.Node
+	for _, event := range m.eventsUpTo(t) {
 		moveTo(event.at)
 		for _, a := range event.SetParameters {
-			assigned[a.Index] = frozen(r.resolve(a.Value), event.at)
+			assigned[a.Index] = frozenAt(r.resolve(a.Value), m.timeOf(event))
+		}
+		if event.at == t && len(event.Divide) > 0 {
+			moveTo(t)
+			keeps = append(keeps, frozenAt(r.resolve(cmp.Or(event.Keep, expr.Constant(evenKeep))), m.timeOf(event)))
 		}
 	}
 	moveTo(max(t, 0))
 	n := len(m.Reactions)
-	f := Formulas{make([]*expr.Node, n), make([][][]*expr.Node, n)}
+	f := Formulas{make([]*expr.Node, n), make([][][]*expr.Node, n), keeps}
 	for i, reaction := range m.Reactions {
 		if f.Rates[i] = r.resolve(reaction.Rate); t < 0 {
 			f.Rates[i] = frozen(f.Rates[i], 0)
@@ -47,6 +61,20 @@ func (m *Model) FormulasAt(t float64) Formulas {
 		}
 	}
 	return f
+}
+
+func (m *Model) eventsUpTo(t float64) []occurrence {
+	return (&evaluator{Model: m, faults: &fault.List{}}).schedule(t)
+}
+
+// timeOf returns the formula for the time of an occurrence.
+func (m *Model) timeOf(event occurrence) *expr.Node {
+	time := event.When
+	if event.at > event.At {
+		repeats := expr.Constant(math.Round((event.at - event.At) / event.Period))
+		time = expr.Binary(expr.Add, time, expr.Binary(expr.Mul, repeats, event.Every))
+	}
+	return frozen(m.Resolved(time), 0)
 }
 
 // resolver writes parameters in terms of the time and of those that are declared as numbers.

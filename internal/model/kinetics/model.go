@@ -21,10 +21,11 @@ type Model struct {
 	TimeUnit    string // what a time of 1 is called, for labels; may be empty
 	// AtRest is set if the cells have been left, from their initial counts, to reach the stationary law
 	// that the rates and inputs of time 0 give. The events at 0 come after that.
-	AtRest bool
-	Times  []float64 // output times, ascending; empty if the file gives none
-	Source Source    // nil unless the model is one reading of a file that other values would make another
-	File   string    // where the model came from, for errors; the Line fields count in it
+	AtRest   bool
+	Times    []float64 // output times, ascending; empty if the file gives none
+	Source   Source    // nil unless the model is one reading of a file that other values would make another
+	File     string    // where the model came from, for errors; the Line fields count in it
+	Unknowns Unknowns  // see WithUnknowns
 
 	memory     *phaseMemory
 	settling   bool   // see Settling

@@ -167,10 +167,12 @@ func atTime(n *expr.Node, t float64) *expr.Node {
 	return expr.Fold(frozen(n, t), nil)
 }
 
-func frozen(n *expr.Node, t float64) *expr.Node {
+func frozen(n *expr.Node, t float64) *expr.Node { return frozenAt(n, expr.Constant(t)) }
+
+func frozenAt(n, time *expr.Node) *expr.Node {
 	return n.Substitute(func(leaf *expr.Node) *expr.Node {
 		if leaf.Op == expr.Time {
-			return expr.Constant(t)
+			return time
 		}
 		return leaf
 	})

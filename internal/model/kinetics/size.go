@@ -176,7 +176,14 @@ func (s Size) Cumulants(order int) []float64 {
 	if s.Law == Tabulated {
 		return s.listedCumulants(order)
 	}
-	// The others have κ₁ = n·x and κₖ₊₁ = x(1 + c·x)·dκₖ/dx, so each is a polynomial in x.
+	cumulants := make([]float64, order+1)
+	s.eachCumulantTerm(order, func(k, power int, factor, x float64) { cumulants[k] += factor * math.Pow(x, float64(power)) })
+	return cumulants
+}
+
+// eachCumulantTerm visits the terms factor·x^power of each cumulant of a law that is not a table. Those have
+// κ₁ = n·x and κₖ₊₁ = x(1 + c·x)·dκₖ/dx, where x is the law's last argument.
+func (s Size) eachCumulantTerm(order int, visit func(k, power int, factor, x float64)) {
 	n, x, c := 1.0, s.Mean, 0.0
 	switch s.Law {
 	case Geometric:
@@ -186,17 +193,15 @@ func (s Size) Cumulants(order int) []float64 {
 	case Fixed:
 		n, x, c = s.Mean, 1, -1
 	}
-	cumulants, powers := make([]float64, order+1), make([]float64, order+2)
-	powers[1] = 1
+	factors := make([]float64, order+2)
+	factors[1] = n
 	for k := 1; k <= order; k++ {
 		for j := k; j > 0; j-- {
-			cumulants[k] += powers[j] * math.Pow(x, float64(j))
-			powers[j] *= float64(j)
-			powers[j+1] += c * powers[j]
+			visit(k, j, factors[j], x)
+			factors[j] *= float64(j)
+			factors[j+1] += c * factors[j]
 		}
-		cumulants[k] *= n
 	}
-	return cumulants
 }
 
 // listedCumulants solves μₖ = Σⱼ C(k − 1, j − 1)·κⱼ·μₖ₋ⱼ for the cumulants, given the central moments.

@@ -47,7 +47,7 @@ func Parse(fileName string, content []byte) (*Network, error) {
 
 // readModel fills in an unchecked model from a file's top table, and builds it.
 func readModel(top *tomlfile.Value, unchecked *kinetics.Unchecked) (*Network, error) {
-	fields := top.Fields("name", "description", "species", "parameters", "inputs", "reactions", "observables", "events", "time")
+	fields := top.Fields("name", "description", "species", "parameters", "inputs", "reactions", "observables", "labels", "events", "time")
 	unchecked.Name = readText(fields["name"], unchecked.Name)
 	unchecked.Description = readText(fields["description"], "")
 	for _, entry := range fields["species"].Entries() {
@@ -64,6 +64,11 @@ func readModel(top *tomlfile.Value, unchecked *kinetics.Unchecked) (*Network, er
 	}
 	for _, entry := range fields["observables"].Entries() {
 		unchecked.Observables = append(unchecked.Observables, readObservable(entry))
+	}
+	for _, entry := range fields["labels"].Entries() {
+		if entry.Is(tomlfile.String, `"LacI protein"`) {
+			unchecked.Labels = append(unchecked.Labels, kinetics.UncheckedLabel{Name: entry.Key, Text: entry.Text, Line: entry.Line})
+		}
 	}
 	for _, element := range fields["events"].Elements() {
 		if element.Is(tomlfile.Table, "[[events]]") {

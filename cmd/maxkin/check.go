@@ -79,9 +79,9 @@ func printSpecies(w io.Writer, model *kinetics.Model, phases []kinetics.Phase) {
 		name, start := readout.Name, "= "+model.ReadoutText(readout)
 		if i < len(model.Species) {
 			start = startText(model.Species[i])
-			if label := model.Species[i].Label; label != "" {
-				name += " (" + label + ")"
-			}
+		}
+		if label := model.Labels[readout.Name]; label != "" {
+			name += " (" + label + ")"
 		}
 		counts := latticeText(phases[0].Lattices[i])
 		if first, last := phases[0].Lattices[i], phases[len(phases)-1].Lattices[i]; first != last {

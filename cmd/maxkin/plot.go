@@ -126,12 +126,22 @@ func (p *overlayFlags) load(in *invocation) (o figures.Overlay, err error) {
 		if next.Result, err = run.Result(in.ctx, o.Species); err != nil {
 			return o, err
 		}
+		if p.wantsAll(run.Record.Options.Joint) {
+			if next.Result.Joints, err = run.Joints(in.ctx, o.Times); err != nil {
+				return o, err
+			}
+		}
 		if run.Record.Options.Bins > 0 {
 			terminal.Say(in.stderr, "note: %s was written with --bins, so its bars, means and quantiles are only as fine as those.", run.Dir)
 		}
 		o.Runs = append(o.Runs, next)
 	}
 	return o, nil
+}
+
+// wantsAll reports whether --species leaves out none of some species.
+func (p *overlayFlags) wantsAll(species []string) bool {
+	return len(p.species) == 0 || !slices.ContainsFunc(species, func(name string) bool { return !slices.Contains(p.species, name) })
 }
 
 // labelsOf names the runs by their folders, with as much of the path as tells them apart.

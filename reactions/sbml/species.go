@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/maxkin-dev/maxkin/internal/input/text"
 	"github.com/maxkin-dev/maxkin/internal/model/expr"
 	"github.com/maxkin-dev/maxkin/internal/model/kinetics"
 	"github.com/maxkin-dev/maxkin/reactions/sbml/internal/mathml"
@@ -23,15 +22,17 @@ func (r *reader) readSpecies() {
 		case r.isLeaf(s):
 			count := r.count(s, r.start(s), "the initial amount of", s.Line)
 			r.populated = r.populated || !s.boundary && r.evaluate(count) > 0
-			species := kinetics.UncheckedSpecies{Name: s.name, Value: count, Line: s.Line}
-			if name := s.Attr("name"); name != s.name {
-				species.Label = text.OneLine(name)
-			}
-			r.unchecked.Species = append(r.unchecked.Species, species)
+			r.unchecked.Species = append(r.unchecked.Species, kinetics.UncheckedSpecies{Name: s.name, Value: count, Line: s.Line})
+			r.keepName(s)
 		case s.rule != nil && !r.observe(s):
 			r.warn(s.rule.Line, "%s is not reported, since its rule is not a whole sum of species; the rule is used where needed", label(s.element))
 		}
 	}
+}
+
+// keepName makes a label of what the file calls a species besides its id.
+func (r *reader) keepName(s *symbol) {
+	r.unchecked.Labels = append(r.unchecked.Labels, kinetics.UncheckedLabel{Name: s.name, Text: s.Attr("name"), Line: s.Line})
 }
 
 // declaredAmount returns the molecules that a species' own attributes give it.
@@ -134,6 +135,7 @@ func (r *reader) observe(s *symbol) bool {
 	}
 	if ok {
 		r.unchecked.Observables = append(r.unchecked.Observables, observable)
+		r.keepName(s)
 	}
 	return ok
 }

@@ -1,6 +1,7 @@
 package sbml
 
 import (
+	"cmp"
 	"io"
 	"slices"
 	"strings"
@@ -126,7 +127,7 @@ func (w *writer) remarks() []*element {
 func (w *writer) writeSpecies() {
 	for i, readout := range w.Readouts() {
 		id := w.math.IDs[readout.Name]
-		e := entry("species", id, readout.Name).Set("compartment", w.compartment)
+		e := entry("species", id, cmp.Or(w.Labels[readout.Name], readout.Name)).Set("compartment", w.compartment)
 		if i >= len(w.Species) {
 			w.put("listOfRules", w.holding(xmltree.New("assignmentRule", "variable", id), w.Sum(readout)))
 		} else {

@@ -52,7 +52,7 @@ func Build(unchecked *Unchecked) (*Model, error) {
 		b.addEvent(e, i)
 	}
 	b.checkDelays()
-	m.TimeUnit = unchecked.TimeUnit
+	m.TimeUnit, m.Labels = unchecked.TimeUnit, b.labels(unchecked.Labels)
 	m.Times = sortedTimes(unchecked.Times, unchecked.TimesLine, faults)
 	return m.settled(faults)
 }
@@ -67,6 +67,23 @@ func (b builder) declareNames(unchecked *Unchecked) {
 	for i, o := range unchecked.Observables {
 		b.declare(symbol{o.Name, anObservable, i, o.Line})
 	}
+}
+
+// labels leaves out those that say no more than the name.
+func (b builder) labels(given []UncheckedLabel) (labels map[string]string) {
+	for _, label := range given {
+		switch target, found := b.find(label.Name); {
+		case !found || target.kind == aParameter:
+			b.faults.Add(label.Line, "%s has a label, but is not a species or an observable%s", text.Quote(label.Name),
+				b.advice(label.Name, "check the name", aSpecies, anObservable))
+		case text.OneLine(label.Text) != "" && text.OneLine(label.Text) != target.name:
+			if labels == nil {
+				labels = map[string]string{}
+			}
+			labels[target.name] = text.OneLine(label.Text)
+		}
+	}
+	return labels
 }
 
 func (b builder) constant(n *expr.Node, where place) *expr.Node {
@@ -92,7 +109,7 @@ func (b builder) parameter(p UncheckedValue) Parameter {
 }
 
 func (b builder) start(s UncheckedSpecies) Species {
-	species := Species{Name: s.Name, Label: s.Label, Start: Start{Law: s.Law}, Line: s.Line, declared: s.Law}
+	species := Species{Name: s.Name, Start: Start{Law: s.Law}, Line: s.Line, declared: s.Law}
 	if s.Law != Tabulated {
 		species.Definition = b.constant(s.Value, place{"the initial count of", s.Name, s.Line})
 		return species

@@ -19,6 +19,8 @@ type Model struct {
 	Triggers    []Event // in the file's order
 	Traits      []Trait
 	TimeUnit    string // what a time of 1 is called, for labels; may be empty
+	// Labels are what people call some species and observables, by name. They change no result.
+	Labels map[string]string
 	// AtRest is set if the cells have been left, from their initial counts, to reach the stationary law
 	// that the rates and inputs of time 0 give. The events at 0 come after that.
 	AtRest   bool
@@ -36,7 +38,6 @@ type Model struct {
 // Species is a kind of molecule and its count at time 0.
 type Species struct {
 	Name  string
-	Label string // what an SBML file calls it, if that is not its Name
 	Start Start
 	// Definition is the expression of parameters that gives the start's Count or Mean, if one does.
 	Definition *expr.Node

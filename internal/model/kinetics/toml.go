@@ -46,6 +46,12 @@ func (m *Model) TOML() string {
 	for _, o := range m.Observables {
 		w.Set(o.Name, tomlfile.Quote(m.ReadoutText(o)))
 	}
+	w.Open("[labels]")
+	for _, readout := range m.Readouts() {
+		if label := m.Labels[readout.Name]; label != "" {
+			w.Set(readout.Name, tomlfile.Quote(label))
+		}
+	}
 	for _, event := range m.AllEvents() {
 		m.writeEvent(&w, event)
 	}

@@ -20,6 +20,7 @@ type Unchecked struct {
 	Times       []float64 // in any order
 	TimesLine   int
 	TimeUnit    string
+	Labels      []UncheckedLabel
 	AtRest      bool
 	Source      Source
 }
@@ -27,11 +28,16 @@ type Unchecked struct {
 // UncheckedSpecies declares a species.
 type UncheckedSpecies struct {
 	Name  string
-	Label string
 	Law   Law        // Fixed, Poisson or Tabulated
 	Value *expr.Node // the count or the mean, of parameters
 	PMF   []float64  // for Tabulated
 	Line  int
+}
+
+// UncheckedLabel gives a species or an observable a readable name.
+type UncheckedLabel struct {
+	Name, Text string
+	Line       int
 }
 
 // UncheckedValue declares a parameter, or is an assignment in an event.

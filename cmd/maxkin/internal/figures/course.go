@@ -90,7 +90,7 @@ func (s subject) scalesOf(columns []column) (axis, colourScale) {
 			peaks, step = append(peaks, digest.Peak(bars)), min(step, bars.Step)
 		}
 	}
-	return countAxis(s.name(), digest.CommonSpan(views), step).padded(0.015), probabilityScale(peaks)
+	return countAxis(s.label(), digest.CommonSpan(views), step).padded(0.015), probabilityScale(peaks)
 }
 
 // paint takes the counts in strips much thinner than a pixel, each as dark as its likeliest count.

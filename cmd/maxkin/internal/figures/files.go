@@ -31,7 +31,8 @@ type subject struct {
 }
 
 func (s subject) name() string          { return s.result.Species[s.index] }
-func (s subject) title() string         { return s.model.Name + ": " + s.name() }
+func (s subject) title() string         { return s.model.Name + ": " + s.model.FullName(s.name()) }
+func (s subject) label() string         { return s.model.Label(s.name()) }
 func (s subject) course() digest.Course { return digest.CourseOf(s.result, s.index) }
 
 // OfRun returns the figures of a model's result, each of which is drawn when it is written.
@@ -41,7 +42,8 @@ func OfRun(model digest.Model, result *pipeline.Result, style Style) []folder.Fi
 		files = append(files, subject{model, result, i}.files(stem, SomeTimes(result.Times), style)...)
 	}
 	if len(result.Joints) > 0 {
-		files = append(files, style.File("joint", func(w io.Writer, f Style) error { return writeJoint(w, f, model, result) }))
+		joints := pick(result.Joints, chooseTimes(len(result.Joints)))
+		files = append(files, jointFigure{model, joints, result.Options.Tolerance}.file("joint", style))
 	}
 	return files
 }

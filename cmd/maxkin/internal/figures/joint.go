@@ -8,16 +8,28 @@ import (
 	"gonum.org/v1/plot/vg"
 
 	"github.com/maxkin-dev/maxkin/cmd/maxkin/internal/figures/digest"
+	"github.com/maxkin-dev/maxkin/cmd/maxkin/internal/folder"
 	"github.com/maxkin-dev/maxkin/internal/model/stoich"
 	"github.com/maxkin-dev/maxkin/pipeline"
 )
 
-// writeJoint draws the joint distribution at chosen times, as heat maps on one colour scale.
-func writeJoint(w io.Writer, style Style, model digest.Model, result *pipeline.Result) error {
-	joints := pick(result.Joints, chooseTimes(len(result.Joints)))
+// jointFigure is a joint distribution at the times that get a panel.
+type jointFigure struct {
+	model     digest.Model
+	joints    []pipeline.Joint
+	tolerance float64
+}
+
+func (figure jointFigure) file(stem string, style Style) folder.File {
+	return style.File(stem, figure.write)
+}
+
+// write draws heat maps on one colour scale.
+func (figure jointFigure) write(w io.Writer, style Style) error {
+	model, joints := figure.model, figure.joints
 	a, b := joints[0].A, joints[0].B
-	xs := jointAxes(a, style.Axes, joints, func(j pipeline.Joint) []int64 { return j.CountsA })
-	ys := jointAxes(b, style.Axes, joints, func(j pipeline.Joint) []int64 { return j.CountsB })
+	xs := jointAxes(model.Label(a), style.Axes, joints, func(j pipeline.Joint) []int64 { return j.CountsA })
+	ys := jointAxes(model.Label(b), style.Axes, joints, func(j pipeline.Joint) []int64 { return j.CountsB })
 	var peaks []float64
 	times := make([]float64, len(joints))
 	for i, j := range joints {
@@ -26,7 +38,7 @@ func writeJoint(w io.Writer, style Style, model digest.Model, result *pipeline.R
 		}
 	}
 	g, scale := gridOf(len(joints)), probabilityScale(peaks)
-	return render(w, style, g.size(146, 0), model.Name+": "+a+" and "+b, func(p *page) {
+	return render(w, style, g.size(146, 0), model.Name+": "+model.FullName(a)+" and "+model.FullName(b), func(p *page) {
 		body := p.body()
 		bar, area := p.colourBarIn(body, body.Min.Y+bottomRoom, body.Max.Y-headingRoom, scale)
 		frames := make([]frame, len(joints))
@@ -46,7 +58,7 @@ func writeJoint(w io.Writer, style Style, model digest.Model, result *pipeline.R
 			f.strokeBox(axisPen(), f.area)
 			f.drawBottomAxis()
 			f.drawSideAxis(left, room)
-			f.drawHeading(name, f.verdict(j.Quality, result.Options.Tolerance), j.Status)
+			f.drawHeading(name, f.verdict(j.Quality, figure.tolerance), j.Status)
 		}
 	})
 }

@@ -100,7 +100,7 @@ func (s subject) drawPanels(p *page, area vg.Rectangle, panels []histogramPanel,
 	ceilings = axes.ceilings(ceilings, views)
 	frames := make([]frame, len(panels))
 	for i, span := range axes.spans(views) {
-		x := countAxis(s.name(), span, digest.StepOf(panels[i].marginal)).padded(0.02)
+		x := countAxis(s.label(), span, digest.StepOf(panels[i].marginal)).padded(0.02)
 		frames[i] = frame{page: p, x: x, y: probabilityAxis(ceilings[i])}
 	}
 	room := gridOf(len(panels)).arrange(frames, area, heading)

@@ -3,6 +3,7 @@ package figures
 import (
 	"image/color"
 	"io"
+	"maps"
 	"slices"
 	"strings"
 
@@ -23,8 +24,9 @@ const MostRuns = len(runColours)
 
 // Run is a result, and what a legend calls it.
 type Run struct {
-	Label  string
-	Model  digest.Model
+	Label string
+	Model digest.Model
+	// Result has its Joints, if any, at the overlay's Times only.
 	Result *pipeline.Result
 }
 
@@ -38,8 +40,8 @@ type Overlay struct {
 	Times []float64
 }
 
-// Files returns each species' marginals, and its course if every run has one. A lone run is drawn as
-// by OfRun.
+// Files returns each species' marginals, its course if every run has one, and each run's joint
+// distribution. A lone run is drawn as by OfRun.
 func (o Overlay) Files(style Style) []folder.File {
 	var files []folder.File
 	for i, stem := range fileStems(o.Species) {
@@ -55,14 +57,34 @@ func (o Overlay) Files(style Style) []folder.File {
 			files = append(files, style.File("overlay-course-"+stem, s.writeCourse))
 		}
 	}
+	return append(files, o.jointFiles(style)...)
+}
+
+// jointFiles gives each run a figure of its own, since heat maps would hide one another.
+func (o Overlay) jointFiles(style Style) (files []folder.File) {
+	var labels []string
+	for _, r := range o.Runs {
+		labels = append(labels, r.Label)
+	}
+	for i, label := range fileStems(labels) {
+		r, stem := o.Runs[i], "joint"
+		if len(o.Runs) > 1 {
+			r.Model.Name, stem = r.Model.Name+", "+r.Label, "joint-"+label
+		}
+		if len(r.Result.Joints) > 0 {
+			files = append(files, jointFigure{r.Model, r.Result.Joints, r.Result.Options.Tolerance}.file(stem, style))
+		}
+	}
 	return files
 }
 
-// model returns what the runs' models say together. An event that some runs lack is named after its own.
+// model returns what the runs' models say together. An event that some runs lack is named after its own,
+// and a label that some lack is left out.
 func (o Overlay) model() digest.Model {
-	var all digest.Model
+	all := digest.Model{Labels: maps.Clone(o.Runs[0].Model.Labels)}
 	var names []string
 	for _, r := range o.Runs {
+		maps.DeleteFunc(all.Labels, func(species, label string) bool { return r.Model.Labels[species] != label })
 		if !slices.Contains(names, r.Model.Name) {
 			names = append(names, r.Model.Name)
 		}
@@ -128,11 +150,11 @@ func (s overlaid) writeMarginals(w io.Writer, style Style) error {
 		views[i], ceilings[i] = together(panels[i], each)
 	}
 	g := gridOf(len(times))
-	return render(w, style, g.size(112, legendHeight), model.Name+": "+s.species, func(p *page) {
+	return render(w, style, g.size(112, legendHeight), model.Name+": "+model.FullName(s.species), func(p *page) {
 		area, frames := s.drawLegend(p, shown), make([]frame, len(times))
 		ceilings = style.Axes.ceilings(ceilings, views)
 		for i, span := range style.Axes.spans(views) {
-			frames[i] = frame{page: p, x: countAxis(s.species, span, step).padded(0.02), y: probabilityAxis(ceilings[i])}
+			frames[i] = frame{page: p, x: countAxis(model.Label(s.species), span, step).padded(0.02), y: probabilityAxis(ceilings[i])}
 		}
 		room := g.arrange(frames, area, headingRoom)
 		for i, name := range headings(model, times) {
@@ -203,9 +225,9 @@ func (s overlaid) writeCourse(w io.Writer, style Style) error {
 	if slices.ContainsFunc(courses, func(c []*pipeline.Marginal) bool { return len(c) < len(times) }) {
 		x = timeAxisOf(model, []float64{times[0], times[len(times)-1]}) // times of several runs make no even scale
 	}
-	y := axis{Span: digest.CommonSpan(views), label: "Molecules of " + s.species}.padded(0.03)
+	y := axis{Span: digest.CommonSpan(views), label: "Molecules of " + model.Label(s.species)}.padded(0.03)
 	size := vg.Point{X: doubleColumn, Y: 3*vg.Inch + eventRoom(model.Events)}
-	return render(w, style, size, model.Name+": "+s.species, func(p *page) {
+	return render(w, style, size, model.Name+": "+model.FullName(s.species), func(p *page) {
 		keys := []key{p.lineKey("mean", pen(darkGrey, 1)), p.boxKey("5% to 95%", paleGrey, paleGrey)}
 		area := s.drawLegend(p, slices.Concat(courses...), keys...)
 		f := p.frameIn(inset(area, 0, 0, 4, 3+eventRoom(model.Events)), x.axis, y)

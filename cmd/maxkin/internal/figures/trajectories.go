@@ -79,9 +79,9 @@ func (t *Trajectories) write(w io.Writer, style Style, species int) error {
 			counts = counts.With(count - 0.5).With(count + 0.5)
 		}
 	}
-	x, y := axis{Span: t.Times, label: t.Model.TimeLabel()}.padded(0), countAxis(t.Species[species], counts, 1).padded(0.02)
+	x, y := axis{Span: t.Times, label: t.Model.TimeLabel()}.padded(0), countAxis(t.Model.Label(t.Species[species]), counts, 1).padded(0.02)
 	above := eventRoom(t.Model.Events)
-	return render(w, style, vg.Point{X: doubleColumn, Y: 3*vg.Inch + above}, t.Model.Name+": "+t.Species[species], func(p *page) {
+	return render(w, style, vg.Point{X: doubleColumn, Y: 3*vg.Inch + above}, t.Model.Name+": "+t.Model.FullName(t.Species[species]), func(p *page) {
 		f := p.frameIn(inset(p.body(), 0, 0, 4, legendHeight+above), x, y)
 		first, others := pen(blue, 1), pen(paleBlue, 0.5)
 		keys := []key{f.lineKey("run 1", first)}

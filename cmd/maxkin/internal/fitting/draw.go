@@ -99,8 +99,12 @@ func (f *Folder) fittedFigures(ctx context.Context, model digest.Model) (all []F
 	if total > most {
 		title += fmt.Sprintf(", the first %d of %d", most, total)
 	}
+	var counted []string
+	for _, name := range f.Question.Observed {
+		counted = append(counted, model.Label(name))
+	}
 	for page := range slices.Chunk(panels, figures.MostPanels) {
-		figure := figures.Fits{Title: title, CountLabel: "Molecules of " + strings.Join(f.Question.Observed, " or "), Panels: page}
+		figure := figures.Fits{Title: title, CountLabel: "Molecules of " + strings.Join(counted, " or "), Panels: page}
 		all = append(all, Figure{pageName(fittedTable, len(all)), title, figure.Write})
 	}
 	return all, err
@@ -116,7 +120,7 @@ func (f *Folder) heading(model digest.Model, place []string) string {
 		parts[2] = ""
 	}
 	if len(f.Question.Observed) > 1 {
-		parts = append([]string{place[3]}, parts...)
+		parts = append([]string{model.Label(place[3])}, parts...)
 	}
 	return strings.Join(slices.DeleteFunc(parts, func(part string) bool { return part == "" }), ", ")
 }

@@ -75,7 +75,7 @@ func contentOf(model digest.Model, result *pipeline.Result) content {
 		c.Times = append(c.Times, timeText(result.Times[run.Shown]))
 	}
 	for _, i := range chosen {
-		course, s := digest.CourseOf(result, i), species{index: i, Name: shortened(result.Species[i], longestLine)}
+		course, s := digest.CourseOf(result, i), species{index: i, Name: shortened(model.FullName(result.Species[i]), longestLine)}
 		var views []digest.View
 		for _, run := range runs {
 			m := course[run.Shown]

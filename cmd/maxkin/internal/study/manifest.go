@@ -124,12 +124,12 @@ func (m *manifest) variedNames() []string {
 	return names
 }
 
-// Substance returns a recorded model as this version writes it, less its name, its description
-// and its unit of time, which change no result.
+// Substance returns a recorded model as this version writes it, less its name, its description,
+// its labels and its unit of time, which change no result.
 func Substance(model string) string {
 	if network, err := reactions.Parse(ManifestFile, []byte(model)); err == nil {
 		unlabelled := *kinetics.Of(network)
-		unlabelled.TimeUnit = ""
+		unlabelled.TimeUnit, unlabelled.Labels = "", nil
 		model = unlabelled.TOML()
 	}
 	if _, fromFirstTable, found := strings.Cut(model, "\n["); found {

@@ -144,7 +144,7 @@ func (d *drawing) fileName(subject int) string {
 }
 
 func (d *drawing) figure(subject int, points []figures.StudyPoint, values [][]float64, hidden []string) figures.Study {
-	f := figures.Study{ValueLabel: d.statistic.label + " of " + d.subjects[subject]}
+	f := figures.Study{ValueLabel: d.statistic.label + " of " + d.model.Label(d.subjects[subject])}
 	x := d.against[0]
 	f.XLabel, f.LogX = d.Varied[x].Name, d.Varied[x].Log || spansDecades(values[x])
 	for run := range points {

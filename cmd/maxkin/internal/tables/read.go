@@ -67,14 +67,8 @@ func OpenRun(ctx context.Context, dir string) (*Stored, error) {
 }
 
 func (s *Stored) addQuality(rows *sheet.Reader, key marginalKey, cells []string) (err error) {
-	q := pipeline.Quality{Status: pipeline.Unreliable, Error: 1}
-	switch cells[0] {
-	case pipeline.OK.String():
-		q.Status = pipeline.OK
-	case pipeline.Approximate.String():
-		q.Status = pipeline.Approximate
-	case pipeline.Unreliable.String():
-	default:
+	q, known := qualityOf(cells[0])
+	if !known {
 		return rows.Errorf("%s is not a status", text.Quote(cells[0]))
 	}
 	if q.Status != pipeline.Unreliable {
@@ -87,10 +81,24 @@ func (s *Stored) addQuality(rows *sheet.Reader, key marginalKey, cells []string)
 	return err
 }
 
+// qualityOf reads a status. Its Error is 1 until the caller finds the estimate.
+func qualityOf(word string) (q pipeline.Quality, known bool) {
+	for status := range pipeline.Unreliable + 1 {
+		if word == status.String() {
+			return pipeline.Quality{Status: status, Error: 1}, true
+		}
+	}
+	return q, false
+}
+
 // scan shows visit each row's time and species, and its cells in some more columns. A column that the
 // table need not have, and lacks, is empty.
 func (s *Stored) scan(ctx context.Context, table Table, names []string, visit func(*sheet.Reader, marginalKey, []string) error) error {
-	names = append([]string{"time", "species"}, names...)
+	species := "species"
+	if table.Name == Joint.Name {
+		species = "species_a"
+	}
+	names = append([]string{"time", species}, names...)
 	rows, err := sheet.Open(filepath.Join(s.Dir, table.File()), sheet.Options{Want: names})
 	if err != nil {
 		return err
@@ -148,13 +156,21 @@ func (s *Stored) Result(ctx context.Context, species []string) (*pipeline.Result
 		return nil, err
 	}
 	for _, m := range result.Marginals {
-		const lost = 1e-3 // far more than the tails and the rounding of a table
-		if total := floats.Sum(m.Distribution.P); math.Abs(total-1) > lost && (total > 0 || m.Status != pipeline.Unreliable) {
-			return nil, fault.At(filepath.Join(s.Dir, Marginals.File()), 0,
-				"the probabilities of %s at time %s add up to %.4g, so the table was edited or cut short", text.Quote(m.Species), TimeText(m.Time), total)
+		if err := s.checkTotal(Marginals, text.Quote(m.Species), m.Time, m.Status, m.Distribution.P); err != nil {
+			return nil, err
 		}
 	}
 	return result, nil
+}
+
+// checkTotal refuses a distribution that has lost rows. An unreliable one may have none.
+func (s *Stored) checkTotal(table Table, of string, time float64, status pipeline.Status, probabilities []float64) error {
+	const lost = 1e-3 // far more than the tails and the rounding of a table
+	if total := floats.Sum(probabilities); math.Abs(total-1) > lost && (total > 0 || status != pipeline.Unreliable) {
+		return fault.At(filepath.Join(s.Dir, table.File()), 0,
+			"the probabilities of %s at time %s add up to %.4g, so the table was edited or cut short", of, TimeText(time), total)
+	}
+	return nil
 }
 
 // marginalReader fills some marginals from the tables.
@@ -193,7 +209,7 @@ func (r *marginalReader) addRow(rows *sheet.Reader, key marginalKey, cells []str
 		return rows.Errorf("the row is out of order or out of range, so the table was edited; run the model again")
 	}
 	if r.held += gap + points; r.held > mostProbabilities {
-		return rows.Errorf("the marginals have more than %d counts in all; name fewer species with --species", mostProbabilities)
+		return rows.Errorf("the distributions have more than %d counts in all; name fewer species with --species", mostProbabilities)
 	}
 	d.P = append(append(d.P, make([]float64, gap)...), slices.Repeat([]float64{p / float64(points)}, int(points))...)
 	return nil

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/maxkin-dev/maxkin/internal/model/kinetics"
 	"github.com/maxkin-dev/maxkin/reactions"
@@ -13,11 +14,16 @@ import (
 // mostRepeats is how many marks of one event a picture can tell apart. One that comes more often gets none.
 const mostRepeats = 100
 
+// longestLabel is the most letters that fit under one of three panels, after "Molecules of".
+const longestLabel = 30
+
 // Model is what a picture says of the model behind a result.
 type Model struct {
 	Name, TimeUnit string
 	// Events are those at set times, in order of time.
 	Events []Event
+	// Labels are what people call some species and observables, by name.
+	Labels map[string]string
 }
 
 // Event is what happens at one time.
@@ -29,6 +35,7 @@ type Event struct {
 // ModelOf describes a network from the first of some output times to the last.
 func ModelOf(network *reactions.Network, times []float64) Model {
 	m, model := Model{Name: network.Name(), TimeUnit: network.TimeUnit()}, kinetics.Of(network)
+	m.Labels = model.Labels
 	if len(times) < 2 {
 		return m
 	}
@@ -87,6 +94,29 @@ func labelOf(model *kinetics.Model, e kinetics.Event) string {
 		parts = append(parts, "division")
 	}
 	return strings.Join(parts, ", ")
+}
+
+// FullName returns a species' label with the name that the tables use, or the name alone if it has no label.
+func (m Model) FullName(species string) string {
+	if label := m.Labels[species]; label != "" {
+		return label + " (" + species + ")"
+	}
+	return species
+}
+
+// Label returns what an axis calls a species. SBML files often give one label to the same molecule in
+// several compartments, and those keep their names too.
+func (m Model) Label(species string) string {
+	label := m.Labels[species]
+	if label == "" || utf8.RuneCountInString(label) > longestLabel {
+		return species
+	}
+	for other, its := range m.Labels {
+		if other != species && its == label {
+			return m.FullName(species)
+		}
+	}
+	return label
 }
 
 // WithUnit puts the unit of time, if the model has one, after a time.

@@ -23,3 +23,14 @@ func TestEventsAreThoseWithinTheOutputTimes(t *testing.T) {
 		t.Errorf("the events are %s", got)
 	}
 }
+
+func TestLabelsTellSpeciesApart(t *testing.T) {
+	m := Model{Labels: map[string]string{
+		"s1": "LacI", "s2": "ERK", "s3": "ERK", "s4": "the complex of the receptor with all of its adaptors",
+	}}
+	for species, want := range map[string]string{"s0": "s0", "s1": "LacI", "s2": "ERK (s2)", "s4": "s4"} {
+		if got := m.Label(species); got != want {
+			t.Errorf("%s is labelled %q, want %q", species, got, want)
+		}
+	}
+}

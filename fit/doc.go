@@ -7,7 +7,7 @@
 // # The likelihood
 //
 // The log-likelihood is Σ ln p(cell). No cell is dropped and no probability is floored. The probabilities
-// come from the master equation where that is affordable, and otherwise from the law of maximum entropy
+// come from the master equation where that is affordable, and otherwise from the distribution of maximum entropy
 // with the network's closed moments. The choice is made before the search, and the value is computed
 // again, more strictly, at its end.
 //
@@ -15,7 +15,7 @@
 //
 // Intervals are by profile likelihood unless the [Options] say otherwise. An end that only a range sets,
 // and not the cells, is infinite. A [Result] has a status, which is not OK if the cells reject the fitted
-// law, and notes that name bounds and ridges. The manual's page docs/method/fitting.md has the details.
+// model, and notes that name bounds and ridges. The manual's page docs/method/fitting.md has the details.
 //
 // # Errors
 //

@@ -224,14 +224,14 @@ func (j *job) judgeHistograms(together bool) {
 		worst, excess = &at, mean
 	}
 	if excess > offBy {
-		status, verdict := pipeline.Approximate, "the fitted law misses the cells"
+		status, verdict := pipeline.Approximate, "the fitted distribution misses the cells"
 		if excess > farOffBy {
-			status, verdict = pipeline.Unreliable, "the fitted law is far from the cells"
+			status, verdict = pipeline.Unreliable, "the fitted distribution is far from the cells"
 		}
 		j.result.remarkFirst(status, fmt.Sprintf("%s: by %.2g for %s, where chance would give %.2g", verdict, worst.Distance, worst.place(), worst.Chance))
 	}
 	if stray != "" {
-		j.result.remark(pipeline.Approximate, stray+" is all but impossible under the fitted law, and pulls on the estimates")
+		j.result.remark(pipeline.Approximate, stray+" is all but impossible in the fitted model, and pulls on the estimates")
 	}
 }
 
@@ -247,6 +247,6 @@ func (j *job) judgeCorrelations(agreements [][]likelihood.Agreement) {
 		if math.Abs(worst) > 2*farOffBy {
 			status = pipeline.Unreliable
 		}
-		j.result.remark(status, fmt.Sprintf("the correlation of the two counts differs from the fitted law's by %+.2g", worst))
+		j.result.remark(status, fmt.Sprintf("the correlation of the two counts differs from the fitted model's by %+.2g", worst))
 	}
 }

@@ -176,16 +176,16 @@ func (j *job) judgeReferences(distances [][][]float64) {
 				case m.Status == pipeline.Unreliable && (timeless(condition.Snapshots[s]) || condition.Model.AtRest):
 					doubt = cmp.Or(doubt, "for "+place+", "+m.Note)
 				case distance-m.Error > max(excess, off):
-					excess, difference = distance-m.Error, fmt.Sprintf("the law of %s differs by %.2g", place, distance)
+					excess, difference = distance-m.Error, fmt.Sprintf("the distribution of %s differs by %.2g", place, distance)
 				case m.Error > farOffBy:
-					vague = cmp.Or(vague, "the law of "+place+" could not be checked by an independent solution")
+					vague = cmp.Or(vague, "the distribution of "+place+" could not be checked by an independent solution")
 				}
 			}
 		}
 	}
 	switch {
 	case doubt != "":
-		j.result.remark(pipeline.Unreliable, "the law could not be confirmed: "+doubt)
+		j.result.remark(pipeline.Unreliable, "the fitted distribution could not be confirmed: "+doubt)
 	case difference != "":
 		status := pipeline.Approximate
 		if excess > farOff {

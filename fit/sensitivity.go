@@ -178,7 +178,7 @@ func (s *survey) byMoments(readouts []int) error {
 		case err == nil || errors.As(err, new(*fault.Error)):
 			return err
 		case s.options.Method != nil || options.Scheme == closure.LinearNoise || s.ctx.Err() != nil:
-			return fmt.Errorf("moments up to order %d give no law: %w", options.Order, err)
+			return fmt.Errorf("moments up to order %d give no distribution: %w", options.Order, err)
 		case options.Order > 2:
 			options.Order = max(options.Order-2, 2)
 		default:

@@ -19,7 +19,7 @@ const (
 	mostBins = 1_000_000
 )
 
-var errNoLaw = errors.New("no law has the moments that the closed equations give")
+var errNoLaw = errors.New("no distribution has the moments that the closed equations give")
 
 // window is what stays fixed in the reconstruction at one time, since above order 2 the law depends on it:
 // the counts that it covers, and how many moments it uses.

@@ -82,7 +82,7 @@ func Unsupported(model *kinetics.Model) string {
 	case model.HasDelays():
 		return "a delayed reaction"
 	case model.Joint != nil:
-		return "a joint law of its initial counts"
+		return "initial counts that depend on one another"
 	}
 	for _, e := range model.Events {
 		if slices.ContainsFunc(e.SetParameters, func(a kinetics.Assignment) bool { return a.Value.Uses(expr.Species) }) {

@@ -66,7 +66,7 @@ func FitExpectations(expect func(feature func(count int64) float64) float64, l L
 			return value(int((count-l.Min)/l.Step), k)
 		})
 		if !finite(targets[k]) || math.Abs(targets[0]-1) > noise {
-			return Distribution{}, fmt.Errorf("feature %d has the expectation %g: the law must lie on the lattice and sum to 1", k, targets[k])
+			return Distribution{}, fmt.Errorf("feature %d has the expectation %g: the distribution must lie on the lattice and sum to 1", k, targets[k])
 		}
 	}
 	for _, trace := range traces {

@@ -90,7 +90,7 @@ type Shortfall uint8
 const (
 	// NoShortfall means that every moment was used.
 	NoShortfall Shortfall = iota
-	// ImpossibleMoments means that no distribution on the lattice has the higher moments.
+	// ImpossibleMoments means that no distribution of the possible counts has the higher moments.
 	ImpossibleMoments
 	// NoMaximizer means that distributions have the higher moments, but none of them has the greatest entropy.
 	NoMaximizer
@@ -104,7 +104,7 @@ var (
 	optimizerNames = []string{"lm", "bfgs", "coordinate"}
 	shortfallNames = []string{
 		"none",
-		"no distribution on the lattice has the higher moments",
+		"no distribution of the possible counts has the higher moments",
 		"no distribution with the higher moments has maximum entropy",
 		"the fit to the higher moments did not converge",
 	}

@@ -37,7 +37,7 @@ func (s Sample) tally(l Lattice) (sampled.Tally, error) {
 		case count > maxCount:
 			return t, fmt.Errorf("the count %d is beyond the limit of %.2g", count, float64(maxCount))
 		case !l.Holds(count):
-			return t, fmt.Errorf("the count %d is not on the lattice", count)
+			return t, fmt.Errorf("the count %d is not one of the possible counts", count)
 		case last >= 0 && t.X[last] == x:
 			t.Seen[last] += float64(seen)
 		default:

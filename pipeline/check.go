@@ -29,7 +29,7 @@ func (o Options) check(model *kinetics.Model) error {
 
 func (o Options) checkEffort(faults *fault.List) {
 	if !(o.Tolerance >= finestTolerance && o.Tolerance < 1) {
-		faults.Add(0, "the tolerance is %g; give a total variation from 1e-9 to below 1, such as 0.01", o.Tolerance)
+		faults.Add(0, "the tolerance is %g; give the error that you accept in a probability, from 1e-9 to below 1, such as 0.01", o.Tolerance)
 	}
 	if !o.Method.askable() {
 		faults.Add(0, "%v is not a method to ask for; use one of %s", o.Method, strings.Join(methodNames(), ", "))

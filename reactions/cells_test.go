@@ -38,7 +38,7 @@ func TestMistakesAboutCellsGetTheirLineAndTheRightSpelling(t *testing.T) {
 		{k, "k = { gamma = [4, 5] }", 5, `law = "gamma", mean`}, {k, `k = "lognormal(1, 2)"`, 5, `law = "lognormal"`},
 		{k, `k = { law = "gamma", mean = 1, sd = 2 }`, 5, "cv"}, {k, `k = { law = "normal", mean = 1, cv = 2 }`, 5, "negative"},
 		{k, `k = { law = "gama", mean = 1, cv = 2 }`, 5, `"gamma"`}, {k, `k = { law = "uniform", mean = 1, cv = 2 }`, 5, "from and to"},
-		{k, `k = { mean = 1, cv = 2 }`, 5, "without a law"}, {k, `k = { law = "gamma", mean = 1, cv = 30 }`, 5, "30%"},
+		{k, `k = { mean = 1, cv = 2 }`, 5, "without the key law"}, {k, `k = { law = "gamma", mean = 1, cv = 30 }`, 5, "30%"},
 		{k, `k = { law = "gamma", mean = -1, cv = 1 }`, 5, "0 or more"}, {k, `k = { law = "uniform", from = 2, to = 1 }`, 5, "smaller"},
 		{k, `k = { law = "gamma", mean = 1, cv = "k" }`, 5, "circle"}, {k, "k = { times = [1] }", 5, "[inputs]"},
 

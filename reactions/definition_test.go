@@ -73,7 +73,7 @@ func TestADefinitionsMistakesAreNamed(t *testing.T) {
 		`"k" is NaN`:                               func(d *definition) { d.Parameters[0].Value = math.NaN() },
 		"it has no arrow":                          func(d *definition) { d.Reactions[0].Equation = "" },
 		"has no rate":                              func(d *definition) { d.Reactions[0].Rate = "" },
-		"needs an equation and one law":            func(d *definition) { d.Reactions[1].Rate = "1" },
+		"needs an equation and either a rate":      func(d *definition) { d.Reactions[1].Rate = "1" },
 		"two reactions are named":                  func(d *definition) { d.Reactions[1].Name = "switch" },
 		`unknown species "Q" in observable "all"`:  func(d *definition) { d.Observables[0].Sum = "Q" },
 		"the event does nothing":                   func(d *definition) { d.Events[0] = reactions.Event{At: 1} },

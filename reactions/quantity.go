@@ -21,12 +21,12 @@ var lawGuesses = []guess{
 	{[]string{"gamma", "erlang"}, "write " + gammaForm + ", where mean is shape × scale and cv is 1/√shape"},
 	{[]string{"lognormal", "log-normal", "log_normal"}, "write " + lognormalForm + ", with the mean and cv of the value itself"},
 	{[]string{"uniform"}, "write " + uniformForm},
-	{[]string{"exponential"}, `write { law = "gamma", mean = 20, cv = 1 }, which is the exponential law`},
-	{[]string{"normal", "gaussian"}, "a normal law can be negative, so write " + gammaForm + ", where cv is sd/mean"},
+	{[]string{"exponential"}, `write { law = "gamma", mean = 20, cv = 1 }, which is the exponential distribution`},
+	{[]string{"normal", "gaussian"}, "a normal distribution can be negative, so write " + gammaForm + ", where cv is sd/mean"},
 }
 
 var quantityGuesses = slices.Concat(lawGuesses, []guess{
-	{[]string{"distribution", "dist", "type", "kind"}, "name the law with law, as in " + gammaForm},
+	{[]string{"distribution", "dist", "type", "kind"}, "name the distribution with the key law, as in " + gammaForm},
 	{[]string{"shape", "scale", "rate"}, "write " + gammaForm + ", where mean is shape × scale and cv is 1/√shape"},
 	{[]string{"sd", "std", "stdev", "variance", "var"}, "give cv, the standard deviation over the mean, as in " + gammaForm},
 	{[]string{"mu", "sigma", "meanlog", "sdlog", "median"}, "write " + lognormalForm + ", where mean is exp(μ + σ²/2) and cv is √(exp(σ²) − 1)"},
@@ -40,7 +40,7 @@ var callOfName = regexp.MustCompile(`^\s*([A-Za-z_]+)\s*\(`)
 func failAsLaw(v *tomlfile.Value, word string) bool {
 	i := slices.IndexFunc(lawGuesses, func(g guess) bool { return slices.Contains(g.keys, strings.ToLower(word)) })
 	if i >= 0 {
-		v.Fail("cannot read %s as the law of a random value; %s", text.Quote(v.Text), lawGuesses[i].advice)
+		v.Fail("cannot read %s as the distribution of a random value; %s", text.Quote(v.Text), lawGuesses[i].advice)
 	}
 	return i >= 0
 }
@@ -56,7 +56,7 @@ func readQuantity(v *tomlfile.Value) *kinetics.Quantity {
 	fields, ok := fieldsOf(v, quantityGuesses, "law", "mean", "cv", "from", "to")
 	law := fields["law"]
 	if ok && law == nil {
-		v.Fail("%s is a table without a law; write a number, or a random value such as %s", text.Quote(v.Key), gammaForm)
+		v.Fail("%s is a table without the key law; write a number, or a random value such as %s", text.Quote(v.Key), gammaForm)
 	}
 	if !ok || law == nil {
 		return &kinetics.Quantity{}
@@ -72,7 +72,7 @@ func readQuantity(v *tomlfile.Value) *kinetics.Quantity {
 	}
 	a, b := families[i].Keys()
 	if fields[a] == nil || fields[b] == nil || len(fields) > 3 {
-		v.Fail("the %s law of %s takes %s and %s, as in %s", words[i], text.Quote(v.Key), a, b, []string{gammaForm, lognormalForm, uniformForm}[i])
+		v.Fail("the %s distribution of %s takes %s and %s, as in %s", words[i], text.Quote(v.Key), a, b, []string{gammaForm, lognormalForm, uniformForm}[i])
 		return &kinetics.Quantity{}
 	}
 	return &kinetics.Quantity{Family: families[i], A: fields[a].Expression(), B: fields[b].Expression()}

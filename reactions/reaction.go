@@ -18,7 +18,7 @@ func readReaction(v *tomlfile.Value) kinetics.UncheckedReaction {
 		fields := v.Fields("equation", "propensity", "rate", "delay", "then")
 		readDelay(&reaction, fields["delay"], fields["then"])
 		if equation, law = fields["equation"], fields["rate"]; equation == nil || law != nil && fields["propensity"] != nil {
-			v.Fail(`reaction %s needs an equation and one law, as in { equation = "0 -> X", propensity = "k / (1 + X)" }`, text.Quote(v.Key))
+			v.Fail(`reaction %s needs an equation and either a rate or a propensity, as in { equation = "0 -> X", propensity = "k / (1 + X)" }`, text.Quote(v.Key))
 			return reaction
 		}
 		if fields["propensity"] != nil {

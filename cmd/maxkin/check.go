@@ -23,8 +23,8 @@ func checkCommand() *cobra.Command {
 		Use: "check MODEL", Args: operands(1, 1), ValidArgsFunction: completeOperands(completeModel),
 		Short: "Show what was understood of a model",
 		Long: lines(modelDetail,
-			"It prints each propensity in full, the conservation laws, the possible counts",
-			"and the number of equations."),
+			"It prints the rate of each reaction, the sums that are conserved, the possible",
+			"counts and the number of moment equations."),
 		Example: lines("maxkin check dimerization", "maxkin check telegraph --set k_on=0"),
 	}
 	model := addModelFlags(command.Flags()).addTimeFlags()
@@ -232,9 +232,9 @@ func printEquations(w io.Writer, model *kinetics.Model, phases []kinetics.Phase)
 		names = append(names, model.Species[s].Name)
 	}
 	if modes == 0 {
-		fmt.Fprint(w, "\nModes\n  none: no species switches between just a few counts\n")
+		fmt.Fprint(w, "\nModes, such as a promoter's states\n  none: no species switches between just a few counts\n")
 	} else {
-		fmt.Fprintf(w, "\nModes\n  %d, from %s\n", modes, strings.Join(names, ", "))
+		fmt.Fprintf(w, "\nModes, such as a promoter's states\n  %d, from %s\n", modes, strings.Join(names, ", "))
 	}
 	fmt.Fprintf(w, "\nMoment equations (free species: %d)\n  order\tplain", len(free))
 	if modes > 0 {

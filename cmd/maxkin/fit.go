@@ -85,7 +85,7 @@ func addLikelihoodFlags(set *pflag.FlagSet) *likelihoodFlags {
 	addChoice(set, &l.method, "method", "the solver's `NAME`", []string{pipeline.Auto.String(), pipeline.FSP.String(), pipeline.Moments.String()})
 	set.Lookup("method").DefValue += ", or moments with --order or --closure"
 	set.IntVar(&l.options.Order, "order", 4, "the highest moment `M`, where moments are used")
-	addChoice(set, &l.options.Closure, "closure", "the closure's `NAME`", namesOf[closure.Scheme]())
+	addChoice(set, &l.options.Closure, "closure", "the `NAME` of the rule that guesses the higher moments", namesOf[closure.Scheme]())
 	return l
 }
 

@@ -38,8 +38,8 @@ func addEquationFlags(set *pflag.FlagSet, orderDefault, conditionDefault string)
 	s := &solverFlags{flags: set}
 	set.Var(listOf(&s.options.Species), "species", "the species and observables to report, as `A,B` (default all)")
 	set.IntVar(&s.options.Order, "order", 0, "the highest moment `M` in the equations (default "+orderDefault+")")
-	addChoice(set, &s.options.Closure, "closure", "the closure's `NAME`", namesOf[closure.Scheme]())
-	set.Var(listOf(&s.condition), "condition", "the `SPECIES` kept as discrete states: auto, none or a list (default "+conditionDefault+")")
+	addChoice(set, &s.options.Closure, "closure", "the `NAME` of the rule that guesses the higher moments", namesOf[closure.Scheme]())
+	set.Var(listOf(&s.condition), "condition", "the `SPECIES` whose every count is a case of its own: auto, none or a list (default "+conditionDefault+")")
 	set.IntVar(&s.options.MaxEquations, "max-equations", 2_000_000, "refuse more than `N` moment equations")
 	return s
 }
@@ -51,8 +51,8 @@ func addSolverFlags(set *pflag.FlagSet) *solverFlags {
 	o.Method = pipeline.Auto
 	addChoice(set, &o.Method, "method", "the solver's `NAME`", methodNames())
 	set.Lookup("method").DefValue += ", or moments with a flag that steers them, such as --order"
-	set.BoolVar(&o.SteadyState, "steady-state", false, "the stationary marginals, at time inf")
-	set.Float64Var(&o.Budget, "budget", 0, "the counted work allowed, in nominal `SECONDS` of one core (default 60 for auto and sampled, else no limit)")
+	set.BoolVar(&o.SteadyState, "steady-state", false, "the distributions that the cells settle to, as time inf")
+	set.Float64Var(&o.Budget, "budget", 0, "the most work to do, counted in rough `SECONDS` of one core (default 60 for auto and sampled, else no limit)")
 	set.IntVar(&o.Moments, "moments", 0, "how many moments `m` the reconstruction uses (default chosen)")
 	addFitFlags(set, &o.Base, &o.Support, &o.Optimizer, &o.Edge)
 	set.IntVar(&o.Runs, "runs", 0, "the number `N` of simulated runs (default enough for the tolerance)")
@@ -66,14 +66,14 @@ func (s *solverFlags) addTableFlags() {
 	s.flags.Var(listOf(&s.options.Joint), "joint", "also the joint distribution of `A,B`")
 	s.flags.Var(repeated(&s.options.Events), "probability", "also the probability of an `EVENT` such as \"P >= 100\", with bounds; repeatable")
 	s.flags.Var(repeated(&s.options.FirstPassage), "first-passage", "also the probability that a `CONDITION` such as \"X >= 15\" has been true by each time; repeatable")
-	s.flags.IntVar(&s.bins, "bins", 0, "pool each marginal of marginals.csv into at most `N` rows, with a last column width")
+	s.flags.IntVar(&s.bins, "bins", 0, "pool each distribution in marginals.csv into at most `N` rows, with a last column width")
 }
 
 // addFitFlags declares the flags that steer a reconstruction.
 func addFitFlags(set *pflag.FlagSet, base *maxent.Base, support *maxent.Support, optimizer *maxent.Optimizer, edge *float64) {
-	addChoice(set, base, "base", "the `NAME` of the entropy's base measure", namesOf[maxent.Base]())
-	addChoice(set, support, "support", "the `RULE` by which the support grows", namesOf[maxent.Support]())
-	set.Float64Var(edge, "edge", 1e-10, "the probability `D`, relative to the peak, at which the support may end")
+	addChoice(set, base, "base", "the `NAME` of the simple distribution that is bent to match the moments", namesOf[maxent.Base]())
+	addChoice(set, support, "support", "the `RULE` that finds the range of counts", namesOf[maxent.Support]())
+	set.Float64Var(edge, "edge", 1e-10, "the probability `D`, relative to the peak, at which a tail may end")
 	addChoice(set, optimizer, "optimizer", "the optimizer's `NAME`", namesOf[maxent.Optimizer]())
 }
 

@@ -183,7 +183,7 @@ func tally(result *pipeline.Result) string {
 			parts = append(parts, fmt.Sprintf("%d %v", count, pipeline.Status(status)))
 		}
 	}
-	return fmt.Sprintf("%d marginals (%s)", len(result.Marginals), strings.Join(parts, ", "))
+	return fmt.Sprintf("%d distributions (%s)", len(result.Marginals), strings.Join(parts, ", "))
 }
 
 // writeResult replaces an earlier run's files in a folder with this run's tables, the extra files

@@ -16,7 +16,7 @@ func sensitivityCommand() *cobra.Command {
 		Use: "sensitivity MODEL", Args: operands(1, 1), ValidArgsFunction: completeOperands(completeModel),
 		Short: "Show which times and species say most about each parameter",
 		Long: lines(
-			"It prints CSV: the derivatives of each mean and standard deviation by each",
+			"It prints CSV: how each mean and standard deviation changes with each",
 			"parameter's logarithm, and the Fisher information in one cell's count. N cells",
 			"give that parameter a relative error of 1/sqrt(N * information) at best.",
 			modelDetail),
@@ -26,7 +26,7 @@ func sensitivityCommand() *cobra.Command {
 	}
 	set := command.Flags()
 	s := &sensitivityFlags{model: addModelFlags(set).addTimeFlags()}
-	set.BoolVar(&s.steady, "steady-state", false, "look at the stationary law, at time inf")
+	set.BoolVar(&s.steady, "steady-state", false, "look at the steady state, as time inf")
 	set.Var(listOf(&s.design.Species), "species", "the species and observables to look at, as `A,B` (default all)")
 	set.Var(listOf(&s.design.Parameters), "parameters", "the parameters, as `A,B` (default all that are given as numbers)")
 	s.likelihood = addLikelihoodFlags(set)

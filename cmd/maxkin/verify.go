@@ -76,7 +76,7 @@ func (v *verifyFlags) verify(in *invocation) error {
 		return err
 	}
 	if verification.Exact.Status() == pipeline.Unreliable {
-		terminal.Say(in.stderr, "warning: the exact solvers could not find every marginal, so some are unchecked.")
+		terminal.Say(in.stderr, "warning: the exact solvers could not find every distribution, so some are unchecked.")
 	}
 	if misjudged > 0 || max(verification.Result.Status(), verification.Exact.Status()) == pipeline.Unreliable {
 		return errDoubtful

@@ -15,7 +15,7 @@ func crowding(c *Candidate, soFar float64, _ *work.Meter) Finding {
 	const mostOverOrders = 25
 	return Finding{
 		Size:  min(Crowded(c.Mixture), mostOverOrders*soFar),
-		Cause: "it is broad and near the end of its counts, where moments say little of the shape",
+		Cause: "it is broad and close to its least or greatest count, where moments say little of the shape",
 	}
 }
 

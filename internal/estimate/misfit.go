@@ -15,7 +15,7 @@ func misfit(c *Candidate, _ float64, meter *work.Meter) Finding {
 	var total sum
 	for i := range c.Modes {
 		if mode := &c.Modes[i]; mode.Used > 0 {
-			cause := "its tails are heavier than maximum entropy can follow"
+			cause := "its tails are too long for a fit to moments"
 			if mode.Shortfall != maxent.NoShortfall {
 				cause = "not every moment could be used: " + mode.Shortfall.String()
 			}

@@ -11,6 +11,6 @@ func numerics(c *Candidate, _ float64, _ *work.Meter) Finding {
 	}
 	return Finding{
 		Size:  accuracyShare*c.Problem.Accuracy() + tailShare*c.Problem.Fit.Edge*float64(len(c.P)),
-		Cause: "the integration and the fit are only so exact, and the fit's tails end at the edge",
+		Cause: "the arithmetic is only so exact, and the far tails are cut off",
 	}
 }

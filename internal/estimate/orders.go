@@ -19,7 +19,7 @@ const (
 )
 
 const (
-	unchecked    = "no second order could be integrated to check this one against"
+	unchecked    = "the equations could not be solved at another order, to check this one against"
 	stillChanges = "the answer still changes with the order: the moments do not pin down this shape"
 )
 

@@ -80,10 +80,10 @@ func (p parity) prepare(s *moments.Solution, t *problem.Target, _ *work.Meter) a
 			continue
 		}
 		mixing := p.residues.mixing(s.Path, t, period)
-		cause := fmt.Sprintf("once other species stop varying, the counts of %s lie %d apart, in a comb that moments cannot see", t.Name, period)
+		cause := fmt.Sprintf("once other species stop varying, the counts of %s lie %d apart, with gaps that moments cannot see", t.Name, period)
 		if slices.Contains(jumps, period) {
 			mixing = least(mixing, p.mixing(s.Path, t, period))
-			cause = fmt.Sprintf("%s moves mostly in steps of %d, so its distribution is a comb that moments cannot see", t.Name, period)
+			cause = fmt.Sprintf("%s moves mostly in steps of %d, which leaves gaps in its distribution that moments cannot see", t.Name, period)
 		}
 		if slices.Min(mixing) < mixed {
 			found = append(found, comb{period, s.Path, mixing, cause})

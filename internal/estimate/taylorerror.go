@@ -66,9 +66,9 @@ func (s *rateScan) risk(path moments.Path) risk {
 		r.sizes[i] = min(r.sizes[i], shift, 1)
 	}
 	reaction, species := s.Model.Reactions[s.reaction].Name, s.Model.Species[s.species].Name
-	r.cause = fmt.Sprintf("the propensity of %s changes too sharply over the likely counts of %s for moments to follow", reaction, species)
+	r.cause = fmt.Sprintf("the rate of %s changes too sharply over the likely counts of %s for moments to follow", reaction, species)
 	if slices.Max(lacking) > slices.Max(gaps)/2 {
-		r.cause = fmt.Sprintf("%s runs out, but the propensity of %s does not fall to 0 with it, which moment equations ignore", species, reaction)
+		r.cause = fmt.Sprintf("%s runs out, but the rate of %s does not fall to 0 with it, which moment equations ignore", species, reaction)
 	}
 	return r
 }

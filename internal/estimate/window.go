@@ -34,7 +34,7 @@ func newWindow(p *problem.Problem) check {
 			r := risk{
 				reactions: []int{reaction}, path: s.Path, sizes: make([]float64, len(s.Path)),
 				species: slices.DeleteFunc(slices.Clone(inputs), func(species int) bool { return !s.Continuous(species) }),
-				cause:   fmt.Sprintf("the propensity of %s has a narrow window, which moment equations pass over", source.Name),
+				cause:   fmt.Sprintf("the rate of %s has a narrow peak or dip, which moment equations pass over", source.Name),
 			}
 			scan := &windowScan{meter: meter, inputs: inputs, continuous: len(r.species) > 0}
 			scan.box.Least, scan.box.Most = make([]float64, len(p.Model.Species)), make([]float64, len(p.Model.Species))

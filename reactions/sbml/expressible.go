@@ -42,7 +42,7 @@ func (w *writer) checkExpressible() error {
 		}
 		tooMany := func(term kinetics.Term) bool { return term.Count > ratelaw.HighestOrder }
 		if r.MassAction && slices.ContainsFunc(r.Reactants, tooMany) {
-			faults.Add(r.Line, "%s takes more than %d molecules of one species, which is too many to write its law out; give it a propensity",
+			faults.Add(r.Line, "%s takes more than %d molecules of one species, which is too many to write its kinetic law out; give it a propensity",
 				name, ratelaw.HighestOrder)
 		}
 	}

@@ -17,7 +17,7 @@ const reverseSuffix = "_reverse"
 
 // law returns a reaction's rate in units of extent.
 func (r *reader) law(reaction *symbol) *expr.Node {
-	where := r.in("the law of", reaction.element)
+	where := r.in("the kinetic law of", reaction.element)
 	where.locals = reaction.locals
 	if reaction.Child("kineticLaw") == nil {
 		r.fail(reaction.Line, "%s has no kinetic law, so it cannot be simulated; give it one", label(reaction.element))
@@ -36,7 +36,7 @@ func (r *reader) readReactions() {
 	}
 	for _, s := range reactions {
 		if r.flag(s.element, "fast", false) {
-			r.fail(s.Line, `%s is marked fast, which asks for an instant equilibrium that maxkin cannot simulate; set fast="false" to use its law`, label(s.element))
+			r.fail(s.Line, `%s is marked fast, which asks for an instant equilibrium that maxkin cannot simulate; set fast="false" to use its kinetic law`, label(s.element))
 		}
 		for _, modifier := range items(s.element, "listOfModifiers") {
 			r.find(modifier, "species", aSpecies)
@@ -59,19 +59,19 @@ func (r *reader) directions(s *symbol, reactants, products side, law *expr.Node)
 	reaction := ratelaw.Reaction{Consumed: reactants.beyond(products), Produced: products.beyond(reactants), Parameters: r.inForce}
 	forward, backward, split := reaction.Split(law)
 	reversible := r.flag(s.element, "reversible", true)
-	const netRate = `%s is marked irreversible, but its law has the form forward − backward%s; ` +
+	const netRate = `%s is marked irreversible, but its kinetic law has the form forward − backward%s; ` +
 		`if it goes both ways, set reversible="true" or add --split-net-rates`
 	switch {
 	case split && (reversible || r.options.SplitNetRates):
 		if reaction.KeepsADifference(forward, backward) {
 			r.warn(s.Line, "one direction of %s still holds a difference, which is read as counting free places, as in k·(N − X); "+
-				"if it is an exchange that goes both ways, that has too little noise, so multiply out the law", label(s.element))
+				"if it is an exchange that goes both ways, that has too little noise, so multiply out the kinetic law", label(s.element))
 		}
 		return forward, backward
 	case reactants.equals(products) && reaction.MayBeNegative(law): // it changes nothing, whichever way it goes
 		return expr.Constant(0), nil
 	case reversible && reaction.MayBeNegative(law):
-		r.fail(s.Line, `%s is reversible, but its law cannot be split into a forward and a backward propensity; `+
+		r.fail(s.Line, `%s is reversible, but its kinetic law cannot be split into a forward and a backward propensity; `+
 			`write it as two reactions, or set reversible="false" if it goes one way`, label(s.element))
 		return expr.Constant(0), nil
 	case !split || r.own != nil:
@@ -128,13 +128,13 @@ func (r *reader) inMolecules(s *symbol, reactants, products side, law *expr.Node
 	case r.options.CombinatorialLaws:
 		law = paired
 	case species != nil && r.own == nil:
-		r.warn(s.Line, "the law of %s is deterministic in form: it has a power of %s, and molecules pair up as %s·(%[3]s − 1), "+
+		r.warn(s.Line, "the kinetic law of %s is written for rate equations: it has a power of %s, and molecules pair up as %s·(%[3]s − 1), "+
 			"which matters at low counts; it is used as written unless you add --combinatorial-laws", label(s.element), text.Quote(species[0]), species[0])
 		return law
 	}
 	for _, term := range reactants {
 		if r.inForce.Needs(law, term) < term.Count-products.count(term.Species) && !law.Is(0) {
-			r.warn(s.Line, "the law of %s is not 0 where there is too little %s for it to fire; it is taken as 0 there",
+			r.warn(s.Line, "the kinetic law of %s is not 0 where there is too little %s for it to fire; it is taken as 0 there",
 				label(s.element), text.Quote(term.Species))
 		}
 	}

@@ -29,11 +29,11 @@ func TestMassActionIsRecognised(t *testing.T) {
 		"saturating":     {lawOf("A ->", "(divide (times k A) (plus K A))"), `v = { equation = "A -> 0", propensity = "k * A / (K + A)" }`, ""},
 		"capped":         {lawOf("A ->", "(min K A)"), `v = { equation = "A -> 0", propensity = "min(K, A)" }`, ""},
 		"wrong root":     {lawOf("A ->", "(times A (minus A 2) (minus A 2))"), `v = { equation = "A -> 0", propensity = "A * (A - 2)^2" }`, ""},
-		"square":         {lawOf("A A -> C", "(times k (power A 2))"), `v = { equation = "2 A -> C", propensity = "k * A^2" }`, "deterministic in form"},
-		"square by hand": {lawOf("A A -> C", "(times k A A)"), `v = { equation = "2 A -> C", propensity = "k * A * A" }`, "deterministic in form"},
+		"square":         {lawOf("A A -> C", "(times k (power A 2))"), `v = { equation = "2 A -> C", propensity = "k * A^2" }`, "written for rate equations"},
+		"square by hand": {lawOf("A A -> C", "(times k A A)"), `v = { equation = "2 A -> C", propensity = "k * A * A" }`, "written for rate equations"},
 		"constant loss":  {lawOf("A ->", "k"), `v = { equation = "A -> 0", propensity = "k" }`, `too little "A"`},
 		"idle catalyst":  {lawOf("E -> E C", "k"), `v = "0 -> C @ k"`, ""},
-		"autocatalysis":  {lawOf("A A -> A A A", "(times k A A)"), `v = { equation = "A -> 2 A", propensity = "k * A * A" }`, "deterministic in form"},
+		"autocatalysis":  {lawOf("A A -> A A A", "(times k A A)"), `v = { equation = "A -> 2 A", propensity = "k * A * A" }`, "written for rate equations"},
 	})
 }
 

@@ -149,7 +149,7 @@ func (s *scope) resolve(n *expr.Node, allowed reach, where place, expand func(ob
 			return &expr.Node{Op: expr.Parameter, Index: entry.index, Name: entry.name}
 		case allowed == ofTime:
 			s.faults.Add(where.line, `%s holds %s, which is %s; a mass-action constant is multiplied by the reactants' `+
-				`counts for you, and any other law is written { equation = "…", propensity = "…" }`, where, text.Quote(leaf.Name), entry.kind)
+				`counts for you, and any other rate law is written { equation = "…", propensity = "…" }`, where, text.Quote(leaf.Name), entry.kind)
 		case allowed != ofSpecies:
 			s.faults.Add(where.line, "%s holds %s, which is %s; use only numbers and parameters there", where, text.Quote(leaf.Name), entry.kind)
 		case entry.kind == anObservable:

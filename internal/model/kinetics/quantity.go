@@ -97,7 +97,7 @@ func (d Distribution) Flaw() string {
 		return "is uniform from " + brief(d.A) + " to " + brief(d.B) + "; put the smaller number first"
 	case d.Family == Uniform:
 	case d.A < 0:
-		return "has the mean " + brief(d.A) + "; that of a " + d.Family.String() + " law must be 0 or more"
+		return "has the mean " + brief(d.A) + "; that of a " + d.Family.String() + " distribution must be 0 or more"
 	case d.B < 0 || d.B > mostCV:
 		return "has a cv of " + brief(d.B) + "; give the standard deviation over the mean, from 0 to 10, such as 0.3 for 30%"
 	}

@@ -44,7 +44,7 @@ func NewSize(law Law, arguments []float64) (size Size, flaw string) {
 			size.Mean += float64(k) * p
 		}
 	case !whole || count > MaxCoefficient:
-		return Size{Law: law}, "is " + expr.FormatNumber(arguments[0]) + "; give a whole number up to a million, or a law such as poisson(mean)"
+		return Size{Law: law}, "is " + expr.FormatNumber(arguments[0]) + "; give a whole number up to a million, or a random size such as poisson(mean)"
 	case law == Fixed:
 		size.Mean = float64(count)
 	case arguments[1] > 1:

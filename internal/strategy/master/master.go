@@ -158,7 +158,7 @@ func (s *Strategy) solve(targets []*problem.Target, times int, tolerance float64
 }
 
 func cut(bound float64) estimate.Error {
-	return estimate.Of(estimate.Finding{Check: "truncation", Size: bound, Cause: "states were cut from the master equation"})
+	return estimate.Of(estimate.Finding{Check: "truncation", Size: bound, Cause: "unlikely combinations of counts were left out of the master equation"})
 }
 
 // checkSteadyState withdraws the stationary answers that the checks find fault with.

@@ -111,7 +111,7 @@ func (s *Strategy) errorOf(own errorSum, gap func(parameter int) float64) estima
 	for parameter := range s.varied {
 		quadrature += max(gap(parameter), s.hidden(parameter))
 	}
-	cause := fmt.Sprintf("the sum over %d values of the random parameters has not converged; use --method sampled", s.solved)
+	cause := fmt.Sprintf("the sum over %d values of the random parameters has not settled; use --method sampled", s.solved)
 	return estimate.Of(
 		estimate.Finding{Check: "cells", Size: own.size / s.weight, Cause: own.cause},
 		estimate.Finding{Check: "quadrature", Size: quadrature, Cause: cause},

@@ -227,5 +227,5 @@ func (sm *sampling) noiseCause(runs int) string {
 }
 
 func (sm *sampling) leapCause() string {
-	return fmt.Sprintf("the runs leap over events, at level %d, and finer leaps would not fit the budget", sm.leap.Level)
+	return fmt.Sprintf("the runs take many events at once (level %d), and finer steps would not fit the budget", sm.leap.Level)
 }

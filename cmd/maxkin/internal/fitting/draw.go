@@ -94,7 +94,7 @@ func (f *Folder) fittedFigures(ctx context.Context, model digest.Model) (all []F
 	}
 	title := model.Name + ": the fit over the cells"
 	if f.Options.Evaluate {
-		title = model.Name + ": the model's law over the cells"
+		title = model.Name + ": the model's distribution over the cells"
 	}
 	if total > most {
 		title += fmt.Sprintf(", the first %d of %d", most, total)

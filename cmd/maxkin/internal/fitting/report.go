@@ -66,7 +66,7 @@ func (f *Folder) addLoneFit(ctx context.Context, page *report.Fit) (err error) {
 		{Title: "Posterior", Rows: posterior, Aside: "The prior is flat on each range's scale."},
 	}
 	return f.addTable(ctx, page, "Agreement with the cells", agreementTable, "condition,time,species,cells,distance,chance,p_value",
-		"The distance is the share of cells that the fitted law puts at other counts. Chance is what a right law would show.")
+		"The distance is the share of cells that the fit puts at other counts. Chance is what the right model would show.")
 }
 
 func (f *Folder) addManyFits(ctx context.Context, page *report.Fit) error {

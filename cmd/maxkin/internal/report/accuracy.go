@@ -19,9 +19,9 @@ func verdict(result *pipeline.Result) string {
 		counts[result.Marginals[i].Status]++
 	}
 	tolerance := strconv.FormatFloat(result.Options.Tolerance, 'g', -1, 64)
-	text := "Every marginal's estimated error is within the tolerance of " + tolerance + "."
+	text := "Every distribution's estimated error is within the tolerance of " + tolerance + "."
 	if counts[pipeline.OK] < len(result.Marginals) {
-		text = fmt.Sprintf("Marginals within the tolerance of %s: %d of %d. Approximate: %d. Unreliable: %d.",
+		text = fmt.Sprintf("Distributions within the tolerance of %s: %d of %d. Approximate: %d. Unreliable: %d.",
 			tolerance, counts[pipeline.OK], len(result.Marginals), counts[pipeline.Approximate], counts[pipeline.Unreliable])
 	}
 	worst := pipeline.OK

@@ -44,7 +44,7 @@ func troubles(result *pipeline.Result) []*trouble {
 		add(result.Marginals[i].Species, result.Marginals[i].Time, result.Marginals[i].Quality)
 	}
 	for _, j := range result.Joints {
-		add(fmt.Sprintf("the joint of %s and %s", j.A, j.B), j.Time, j.Quality)
+		add(fmt.Sprintf("the joint distribution of %s and %s", j.A, j.B), j.Time, j.Quality)
 	}
 	for _, p := range result.Passages {
 		add("the first passage to "+text.OneLine(p.Event), p.Time, p.Quality)

@@ -68,7 +68,7 @@ func TestVerificationCountsMissesAndWhatItLeavesOut(t *testing.T) {
 	if misjudged, err := Verification(&out, "title", "", v); misjudged != 1 || err != nil {
 		t.Errorf("%d were misjudged, with the error %v", misjudged, err)
 	}
-	for _, want := range []string{"Method: moments to order 4–6\nChecked against: ", "in 1 of 2 marginals", "leaves out 1 "} {
+	for _, want := range []string{"Method: moments to order 4–6\nChecked against: ", "in 1 of 2 distributions", "leaves out 1 "} {
 		if !strings.Contains(out.String(), want) {
 			t.Errorf("%q is not in\n%s", want, &out)
 		}

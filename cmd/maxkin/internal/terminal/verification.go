@@ -41,7 +41,8 @@ func Verification(out io.Writer, title, timeUnit string, v *pipeline.Verificatio
 				Error(tables.TrueError(v, t*width+s)), Error(tables.ShownError(exact.Quality, v.Exact.Options.Tolerance)), m.Status)
 		}
 	}
-	fmt.Fprintf(w, "\nErrors are total variation; \"good to\" is the exact solver's own.\nThe estimate covers the true error in %d of %d marginals.\n", covered, estimated)
+	fmt.Fprintf(w, "\nAn error is the most by which any probability is wrong.\n\"good to\" is the exact solver's own error.\n")
+	fmt.Fprintf(w, "The estimate covers the true error in %d of %d distributions.\n", covered, estimated)
 	if left := len(result.Marginals) - estimated; left > 0 {
 		fmt.Fprintf(w, "That leaves out %d with no estimate or no exact answer.\n", left)
 	}

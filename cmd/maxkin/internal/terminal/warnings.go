@@ -20,7 +20,7 @@ func Warnings(out io.Writer, result *pipeline.Result, rerun func(flag, value str
 		Say(out, "warning: %v.", c)
 	}
 	if len(found) > mostWarnings {
-		Say(out, "warning: and %d more; summary.csv has each marginal's status.", len(found)-mostWarnings)
+		Say(out, "warning: and %d more; summary.csv has each distribution's status.", len(found)-mostWarnings)
 	}
 	// A command is never broken, so that it can be copied.
 	advise := func(aim, command string) {

@@ -233,7 +233,7 @@ func (f frame) symbol(e *xmltree.Element) *expr.Node {
 	case "delay":
 		return f.fail(e, "uses a delay, which maxkin cannot simulate; a chain of first-order steps can stand in for it")
 	case "rateOf":
-		return f.fail(e, "uses rateOf, but a count has no rate of change; use the reactions' laws in its place")
+		return f.fail(e, "uses rateOf, but a count has no rate of change; use the reactions' kinetic laws in its place")
 	default:
 		return f.fail(e, "uses the symbol %s, which maxkin does not know; only time and avogadro can be used", text.Quote(url))
 	}
@@ -279,7 +279,7 @@ func (f frame) call(head *xmltree.Element, operands []*expr.Node) *expr.Node {
 		// COPASI and libSBML give such a function a dummy body, and its meaning in an annotation.
 		return f.fail(head, "calls %s, which draws random numbers; use a fixed value in its place", text.Quote(id))
 	case strings.HasSuffix(annotation.Child("symbols").Attr("definition"), "Derivative"):
-		return f.fail(head, "calls %s, which is rateOf, but a count has no rate of change; use the reactions' laws in its place", text.Quote(id))
+		return f.fail(head, "calls %s, which is rateOf, but a count has no rate of change; use the reactions' kinetic laws in its place", text.Quote(id))
 	case len(operands) != len(lambda.Children)-1:
 		return f.fail(head, "calls %s with %d arguments; it takes %d", text.Quote(id), len(operands), len(lambda.Children)-1)
 	}

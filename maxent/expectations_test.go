@@ -1,14 +1,16 @@
-package maxent
+package maxent_test
 
 import (
 	"math"
 	"testing"
+
+	"github.com/maxkin-dev/maxkin/maxent"
 )
 
-func expectationsOf(d Distribution) func(func(int64) float64) float64 {
+func expectationsOf(d maxent.Distribution) func(func(int64) float64) float64 {
 	return func(feature func(int64) float64) (mean float64) {
 		for i, p := range d.P {
-			mean += p * feature(d.count(i))
+			mean += p * feature(countAt(d, i))
 		}
 		return mean
 	}
@@ -16,24 +18,24 @@ func expectationsOf(d Distribution) func(func(int64) float64) float64 {
 
 func TestExactExpectationsGiveTheLaw(t *testing.T) {
 	for _, c := range []struct {
-		features Features
+		features maxent.Features
 		shape    string
 		size     int
 		bound    float64
 	}{
-		{Polynomial, "small Poisson", 8, 1e-4},
-		{Polynomial, "skewed", 8, 1e-4},
-		{Spline, "two peaks", 40, 2e-3},
-		{Spline, "bursty", 40, 2e-3},
-		{Fup, "two peaks", 40, 2e-3},
-		{Exponential, "geometric", 4, 1e-5},
-		{Exponential, "two decays", 12, 5e-3},
+		{maxent.Polynomial, "small Poisson", 8, 1e-4},
+		{maxent.Polynomial, "skewed", 8, 1e-4},
+		{maxent.Spline, "two peaks", 40, 2e-3},
+		{maxent.Spline, "bursty", 40, 2e-3},
+		{maxent.Fup, "two peaks", 40, 2e-3},
+		{maxent.Exponential, "geometric", 4, 1e-5},
+		{maxent.Exponential, "two decays", 12, 5e-3},
 	} {
 		law := shapeNamed(c.shape).law
 		law.First, law.Step = 5, 2
-		l := Lattice{Min: 5, Max: law.count(len(law.P) - 1), Step: 2, Bounded: true}
-		d, err := FitExpectations(expectationsOf(law), l, c.features, c.size)
-		if distance := TotalVariation(d, law); err != nil || !(distance <= c.bound) {
+		l := maxent.Lattice{Min: 5, Max: countAt(law, len(law.P)-1), Step: 2, Bounded: true}
+		d, err := maxent.FitExpectations(expectationsOf(law), l, c.features, c.size)
+		if distance := maxent.TotalVariation(d, law); err != nil || !(distance <= c.bound) {
 			t.Errorf("%s by %v: an error of %.3g, %v", c.shape, c.features, distance, err)
 		}
 		// The true law has the same expectations, so it cannot have more entropy.
@@ -45,23 +47,23 @@ func TestExactExpectationsGiveTheLaw(t *testing.T) {
 
 func TestExpectationsOnALatticeWithEmptyStretches(t *testing.T) {
 	law := shapeNamed("Poisson").law
-	for _, f := range []Features{Polynomial, Spline, Fup} {
-		d, err := FitExpectations(expectationsOf(law), Lattice{Max: 400, Bounded: true}, f, 20)
-		if distance := TotalVariation(d, law); err != nil || !(distance <= 0.01) {
+	for _, f := range []maxent.Features{maxent.Polynomial, maxent.Spline, maxent.Fup} {
+		d, err := maxent.FitExpectations(expectationsOf(law), maxent.Lattice{Max: 400, Bounded: true}, f, 20)
+		if distance := maxent.TotalVariation(d, law); err != nil || !(distance <= 0.01) {
 			t.Errorf("%v: an error of %.3g, %v", f, distance, err)
 		}
 	}
 }
 
 func TestBadExpectationsAreRefused(t *testing.T) {
-	poisson, wide := expectationsOf(shapeNamed("Poisson").law), Lattice{Max: 200, Bounded: true}
-	refused := func(_ Distribution, err error) bool { return err != nil }
+	poisson, wide := expectationsOf(shapeNamed("Poisson").law), maxent.Lattice{Max: 200, Bounded: true}
+	refused := func(_ maxent.Distribution, err error) bool { return err != nil }
 	for name, ok := range map[string]bool{
-		"an unbounded lattice": refused(FitExpectations(poisson, Lattice{}, Spline, 10)),
-		"mass off the lattice": refused(FitExpectations(poisson, Lattice{Max: 80, Bounded: true}, Spline, 10)),
-		"too few features":     refused(FitExpectations(poisson, wide, Spline, 3)),
-		"a histogram":          refused(FitExpectations(poisson, wide, Histogram, 10)),
-		"not a number":         refused(FitExpectations(func(func(int64) float64) float64 { return math.NaN() }, wide, Spline, 10)),
+		"an unbounded lattice": refused(maxent.FitExpectations(poisson, maxent.Lattice{}, maxent.Spline, 10)),
+		"mass off the lattice": refused(maxent.FitExpectations(poisson, maxent.Lattice{Max: 80, Bounded: true}, maxent.Spline, 10)),
+		"too few features":     refused(maxent.FitExpectations(poisson, wide, maxent.Spline, 3)),
+		"a histogram":          refused(maxent.FitExpectations(poisson, wide, maxent.Histogram, 10)),
+		"not a number":         refused(maxent.FitExpectations(func(func(int64) float64) float64 { return math.NaN() }, wide, maxent.Spline, 10)),
 	} {
 		if !ok {
 			t.Errorf("%s was accepted", name)

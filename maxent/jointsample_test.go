@@ -1,10 +1,12 @@
-package maxent
+package maxent_test
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"testing"
 
+	"github.com/maxkin-dev/maxkin/maxent"
 	"gonum.org/v1/gonum/stat/distuv"
 )
 
@@ -42,7 +44,7 @@ func pairShapes() []pairShape {
 	}
 }
 
-func (s pairShape) draw(size int, seed uint64) (pairs JointSample) {
+func (s pairShape) draw(size int, seed uint64) (pairs maxent.JointSample) {
 	for i, seen := range newSource(s.law, seed).growTo(size).Seen {
 		if seen > 0 {
 			pairs.A, pairs.B = append(pairs.A, int64(i/s.columns)), append(pairs.B, int64(i%s.columns))
@@ -56,12 +58,13 @@ func TestJointEstimatesCoverTheError(t *testing.T) {
 	misses, trials := 0, 0
 	for _, s := range pairShapes() {
 		for _, size := range []int{256, 40000} {
-			fit, err := FitJointSample(s.draw(size, 1), Lattice{}, Lattice{}, JointSampleOptions{SampleOptions{Tolerance: 0.01}, s.allowed})
+			options := maxent.JointSampleOptions{SampleOptions: maxent.SampleOptions{Tolerance: 0.01}, Allowed: s.allowed}
+			fit, err := maxent.FitJointSample(s.draw(size, 1), maxent.Lattice{}, maxent.Lattice{}, options)
 			if err != nil {
 				t.Fatal(s.name, err)
 			}
 			cells, err := fit.Cells()
-			if err != nil || !slices.IsSortedFunc(cells, compareCells) {
+			if err != nil || !slices.IsSortedFunc(cells, inOrder) {
 				t.Fatal(s.name, "has no sorted cells", err)
 			}
 			distance, total := 0.0, 0.0
@@ -78,7 +81,7 @@ func TestJointEstimatesCoverTheError(t *testing.T) {
 			if !(distance <= 1.5*fit.Error) || math.Abs(total-1) > 1e-9 {
 				t.Errorf("%s, %d draws: the error is %.3g, its estimate %.3g, and the mass %g", s.name, size, distance, fit.Error, total)
 			}
-			if s.smooth && size > 256 && fit.Features == Histogram {
+			if s.smooth && size > 256 && fit.Features == maxent.Histogram {
 				t.Errorf("%s: features did not beat the histogram", s.name)
 			}
 		}
@@ -92,11 +95,13 @@ func BenchmarkFitJointSample(b *testing.B) {
 	for _, s := range pairShapes()[:5] {
 		pairs := s.draw(40000, 1)
 		b.Run(s.name, func(b *testing.B) {
-			var fit *JointSampleFit
+			var fit *maxent.JointSampleFit
 			for b.Loop() {
-				fit, _ = FitJointSample(pairs, Lattice{}, Lattice{}, JointSampleOptions{SampleOptions{Tolerance: 0.01}, s.allowed})
+				fit, _ = maxent.FitJointSample(pairs, maxent.Lattice{}, maxent.Lattice{}, maxent.JointSampleOptions{maxent.SampleOptions{Tolerance: 0.01}, s.allowed})
 			}
 			b.ReportMetric(float64(fit.Work), "work")
 		})
 	}
 }
+
+func inOrder(x, y maxent.Cell) int { return cmp.Or(cmp.Compare(x.A, y.A), cmp.Compare(x.B, y.B)) }

@@ -1,4 +1,4 @@
-package maxent
+package maxent_test
 
 import (
 	"fmt"
@@ -10,28 +10,29 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/maxkin-dev/maxkin/maxent"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 )
 
 // A source draws a growing sample from a law.
 type source struct {
-	sample     Sample
+	sample     maxent.Sample
 	size       int
 	cumulative []float64
 	random     *rand.Rand
 }
 
-func newSource(law Distribution, seed uint64) *source {
+func newSource(law maxent.Distribution, seed uint64) *source {
 	s := &source{cumulative: floats.CumSum(make([]float64, len(law.P)), law.P), random: rand.New(rand.NewPCG(seed, 1))}
 	s.sample.Seen = make([]int64, len(law.P))
 	for i := range law.P {
-		s.sample.Counts = append(s.sample.Counts, law.count(i))
+		s.sample.Counts = append(s.sample.Counts, countAt(law, i))
 	}
 	return s
 }
 
-func (s *source) growTo(size int) Sample {
+func (s *source) growTo(size int) maxent.Sample {
 	for ; s.size < size; s.size++ {
 		s.sample.Seen[sort.SearchFloat64s(s.cumulative[:len(s.cumulative)-1], s.random.Float64())]++
 	}
@@ -39,9 +40,9 @@ func (s *source) growTo(size int) Sample {
 }
 
 // fitted returns a fit and its true error.
-func fitted(t testing.TB, s shape, sample Sample, o SampleOptions) (*SampleFit, float64) {
+func fitted(t testing.TB, s shape, sample maxent.Sample, o maxent.SampleOptions) (*maxent.SampleFit, float64) {
 	t.Helper()
-	fit, err := FitSample(sample, s.lattice, o)
+	fit, err := maxent.FitSample(sample, s.lattice, o)
 	if err != nil {
 		t.Fatalf("%s: %v", s.name, err)
 	}
@@ -49,14 +50,14 @@ func fitted(t testing.TB, s shape, sample Sample, o SampleOptions) (*SampleFit, 
 	if err != nil {
 		t.Fatalf("%s: %v", s.name, err)
 	}
-	return fit, TotalVariation(d, s.law)
+	return fit, maxent.TotalVariation(d, s.law)
 }
 
 // stopped draws until the estimate is under the tolerance, as a simulation would.
-func stopped(t testing.TB, s shape, seed uint64, tolerance float64) (fit *SampleFit, distance float64, drawn int) {
+func stopped(t testing.TB, s shape, seed uint64, tolerance float64) (fit *maxent.SampleFit, distance float64, drawn int) {
 	draws := newSource(s.law, seed)
 	for size := 256.0; ; size = min(max(fit.Needed(tolerance), 1.1*size), max(2*size, 1.6/tolerance/tolerance)) {
-		if fit, distance = fitted(t, s, draws.growTo(int(size)), SampleOptions{Tolerance: tolerance}); fit.Error <= tolerance {
+		if fit, distance = fitted(t, s, draws.growTo(int(size)), maxent.SampleOptions{Tolerance: tolerance}); fit.Error <= tolerance {
 			return fit, distance, draws.size
 		}
 	}
@@ -88,7 +89,7 @@ func TestEstimateCoversTheErrorOfSmallSamples(t *testing.T) {
 	misses, trials := 0, 0
 	for _, s := range shapes() {
 		for seed := range uint64(8) {
-			fit, distance := fitted(t, s, newSource(s.law, seed).growTo(256), SampleOptions{Tolerance: 0.01})
+			fit, distance := fitted(t, s, newSource(s.law, seed).growTo(256), maxent.SampleOptions{Tolerance: 0.01})
 			if trials++; distance > fit.Error {
 				misses++
 			}
@@ -144,18 +145,18 @@ func shapeNamed(name string) shape {
 
 func TestEachFamilyFitsWhatItSuits(t *testing.T) {
 	for _, c := range []struct {
-		features   Features
+		features   maxent.Features
 		shape      string
 		parameters float64
 	}{
-		{Polynomial, "Poisson", 6}, {Polynomial, "skewed", 6},
-		{Spline, "Poisson", 6}, {Spline, "binomial", 6}, {Spline, "wide bell", 6}, {Spline, "steps of three", 6},
-		{Spline, "even only", 6}, {Spline, "spike inside", 8}, {Spline, "parity", 12}, {Spline, "far peaks", 18},
-		{Fup, "Poisson", 7}, {Fup, "two peaks", 16},
-		{Exponential, "geometric", 4}, {Exponential, "two decays", 8},
+		{maxent.Polynomial, "Poisson", 6}, {maxent.Polynomial, "skewed", 6},
+		{maxent.Spline, "Poisson", 6}, {maxent.Spline, "binomial", 6}, {maxent.Spline, "wide bell", 6}, {maxent.Spline, "steps of three", 6},
+		{maxent.Spline, "even only", 6}, {maxent.Spline, "spike inside", 8}, {maxent.Spline, "parity", 12}, {maxent.Spline, "far peaks", 18},
+		{maxent.Fup, "Poisson", 7}, {maxent.Fup, "two peaks", 16},
+		{maxent.Exponential, "geometric", 4}, {maxent.Exponential, "two decays", 8},
 	} {
 		s := shapeNamed(c.shape)
-		fit, distance := fitted(t, s, newSource(s.law, 1).growTo(30000), SampleOptions{Features: c.features})
+		fit, distance := fitted(t, s, newSource(s.law, 1).growTo(30000), maxent.SampleOptions{Features: c.features})
 		if fit.Features != c.features || fit.Parameters > c.parameters || !(distance <= 0.012) {
 			t.Errorf("%s by %v: an error of %.3g with %.1f parameters of %v", c.shape, c.features, distance, fit.Parameters, fit.Features)
 		}
@@ -165,8 +166,8 @@ func TestEachFamilyFitsWhatItSuits(t *testing.T) {
 func TestForecastIsNearTheSizeNeeded(t *testing.T) {
 	s := shapeNamed("skewed")
 	draws := newSource(s.law, 1)
-	pilot, _ := fitted(t, s, draws.growTo(256), SampleOptions{Tolerance: 0.01})
-	fit, _ := fitted(t, s, draws.growTo(int(pilot.Needed(0.01))), SampleOptions{Tolerance: 0.01})
+	pilot, _ := fitted(t, s, draws.growTo(256), maxent.SampleOptions{Tolerance: 0.01})
+	fit, _ := fitted(t, s, draws.growTo(int(pilot.Needed(0.01))), maxent.SampleOptions{Tolerance: 0.01})
 	if fit.Error < 0.008 || fit.Error > 0.012 {
 		t.Errorf("the forecast sample of %d has an estimate of %.3g", draws.size, fit.Error)
 	}
@@ -174,11 +175,11 @@ func TestForecastIsNearTheSizeNeeded(t *testing.T) {
 
 func TestCountsSpreadOverBillions(t *testing.T) {
 	law := distuv.Normal{Mu: 1e12, Sigma: 1e9, Src: rand.NewPCG(1, 2)}
-	var s Sample
+	var s maxent.Sample
 	for range 20000 {
 		s.Counts, s.Seen = append(s.Counts, int64(law.Rand())), append(s.Seen, 1)
 	}
-	fit, err := FitSample(s, Lattice{}, SampleOptions{Tolerance: 0.01})
+	fit, err := maxent.FitSample(s, maxent.Lattice{}, maxent.SampleOptions{Tolerance: 0.01})
 	if err != nil || fit.Error > 0.012 {
 		t.Fatalf("%+v, %v", fit, err)
 	}
@@ -198,15 +199,15 @@ func TestOddSamplesGiveDistributions(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 4))
 	upTo := func(digits float64) int64 { return int64(math.Pow(10, digits*random.Float64())) }
 	for trial := range 600 {
-		l := Lattice{Min: upTo(6) - 100, Step: upTo(1)}
-		var s Sample
+		l := maxent.Lattice{Min: upTo(6) - 100, Step: upTo(1)}
+		var s maxent.Sample
 		at, gaps, heights := l.Min+l.Step*(upTo(12*float64(trial%2))-1), 4*random.Float64(), 7*random.Float64()
 		for range upTo(2.2) {
 			s.Counts, s.Seen, l.Max = append(s.Counts, at), append(s.Seen, upTo(heights)), at
 			at += l.Step * upTo(gaps)
 		}
 		l.Bounded = trial%5 == 0
-		fit, err := FitSample(s, l, SampleOptions{Features: Features(random.IntN(len(featureNames)))})
+		fit, err := maxent.FitSample(s, l, maxent.SampleOptions{Features: maxent.Features(random.IntN(int(maxent.Histogram) + 1))})
 		if err != nil {
 			t.Fatal(trial, err)
 		}
@@ -220,14 +221,14 @@ func TestOddSamplesGiveDistributions(t *testing.T) {
 }
 
 func TestBadSamplesAreRefused(t *testing.T) {
-	for want, s := range map[string]Sample{
+	for want, s := range map[string]maxent.Sample{
 		"empty":              {Counts: []int64{2}, Seen: []int64{0}},
 		"1 frequencies":      {Counts: []int64{2, 4}, Seen: []int64{1}},
 		"negative":           {Counts: []int64{2}, Seen: []int64{-1}},
 		"not on the lattice": {Counts: []int64{3}, Seen: []int64{1}},
 		"beyond the limit":   {Counts: []int64{math.MaxInt64 - 1}, Seen: []int64{1}},
 	} {
-		if _, err := FitSample(s, Lattice{Step: 2}, SampleOptions{}); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := maxent.FitSample(s, maxent.Lattice{Step: 2}, maxent.SampleOptions{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
@@ -237,16 +238,16 @@ func BenchmarkFitSample(b *testing.B) {
 	for _, name := range []string{"small Poisson", "Poisson", "skewed", "two peaks", "spike at zero", "wide bell", "log-normal", "smeared comb"} {
 		s := shapeNamed(name)
 		for _, size := range []int{256, 20000} {
-			var sample Sample
+			var sample maxent.Sample
 			for i, seen := range newSource(s.law, 1).growTo(size).Seen {
 				if seen > 0 {
-					sample.Counts, sample.Seen = append(sample.Counts, s.law.count(i)), append(sample.Seen, seen)
+					sample.Counts, sample.Seen = append(sample.Counts, countAt(s.law, i)), append(sample.Seen, seen)
 				}
 			}
 			b.Run(fmt.Sprint(name, "/", size), func(b *testing.B) {
-				var fit *SampleFit
+				var fit *maxent.SampleFit
 				for b.Loop() {
-					fit, _ = FitSample(sample, s.lattice, SampleOptions{Tolerance: 0.01})
+					fit, _ = maxent.FitSample(sample, s.lattice, maxent.SampleOptions{Tolerance: 0.01})
 				}
 				b.ReportMetric(float64(fit.Work), "work")
 			})
@@ -268,7 +269,7 @@ func BenchmarkDrawsNeeded(b *testing.B) {
 					draws, misses, worst = draws+float64(drawn)/seeds, misses+when(distance > fit.Error, 1), max(worst, distance)
 				}
 			}
-			histogram, _ := fitted(b, s, newSource(s.law, 1).growTo(1e6), SampleOptions{Features: Histogram})
+			histogram, _ := fitted(b, s, newSource(s.law, 1).growTo(1e6), maxent.SampleOptions{Features: maxent.Histogram})
 			b.ReportMetric(draws, "draws")
 			b.ReportMetric(histogram.Needed(tolerance), "histogram-draws")
 			b.ReportMetric(misses, "misses")
@@ -276,3 +277,6 @@ func BenchmarkDrawsNeeded(b *testing.B) {
 		})
 	}
 }
+
+// countAt returns the count of which a law lists the probability in place i.
+func countAt(d maxent.Distribution, i int) int64 { return d.First + int64(i)*max(d.Step, 1) }

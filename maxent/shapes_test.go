@@ -1,9 +1,10 @@
-package maxent
+package maxent_test
 
 import (
 	"math"
 	"sync"
 
+	"github.com/maxkin-dev/maxkin/maxent"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 )
@@ -11,8 +12,8 @@ import (
 // A shape is a known law to draw samples from.
 type shape struct {
 	name    string
-	law     Distribution
-	lattice Lattice
+	law     maxent.Distribution
+	lattice maxent.Lattice
 }
 
 func shapeOf(name string, counts int, weight func(x float64) float64) shape {
@@ -21,7 +22,7 @@ func shapeOf(name string, counts int, weight func(x float64) float64) shape {
 		p[x] = weight(float64(x))
 	}
 	floats.Scale(1/floats.Sum(p), p)
-	return shape{name: name, law: Distribution{Step: 1, P: p}}
+	return shape{name: name, law: maxent.Distribution{Step: 1, P: p}}
 }
 
 func when(holds bool, weight float64) float64 {
@@ -43,9 +44,9 @@ var shapes = sync.OnceValue(func() []shape {
 		return p
 	}
 	bounded := shapeOf("binomial", 101, distuv.Binomial{N: 100, P: 0.9}.Prob)
-	bounded.lattice = Lattice{Max: 100, Bounded: true}
+	bounded.lattice = maxent.Lattice{Max: 100, Bounded: true}
 	stepped := shapeOf("steps of three", 100, func(x float64) float64 { return poisson(30, x) })
-	stepped.law.First, stepped.law.Step, stepped.lattice = 1, 3, Lattice{Min: 1, Step: 3}
+	stepped.law.First, stepped.law.Step, stepped.lattice = 1, 3, maxent.Lattice{Min: 1, Step: 3}
 	return []shape{
 		bounded, stepped,
 		shapeOf("coin", 2, func(float64) float64 { return 1 }),

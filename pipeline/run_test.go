@@ -13,7 +13,7 @@ import (
 	"github.com/maxkin-dev/maxkin/maxent"
 	"github.com/maxkin-dev/maxkin/pipeline"
 	"github.com/maxkin-dev/maxkin/reactions"
-	"gonum.org/v1/gonum/integrate/quad"
+	"gonum.org/v1/gonum/mathext"
 	"gonum.org/v1/gonum/stat/distuv"
 )
 
@@ -59,9 +59,11 @@ func TestDimerizationSitsOnItsLatticeAndMatchesDetailedBalance(t *testing.T) {
 func TestTelegraphSteadyState(t *testing.T) {
 	network := model(t, "Off = 1, On = 0, M = 0", "s = \"Off <-> On @ 2, 3\"\nm = \"On -> On + M @ 60\"\nd = \"M -> 0 @ 1\"")
 	truth := tabulate(0, 130, func(count float64) float64 {
-		return quad.Fixed(func(x float64) float64 {
-			return distuv.Beta{Alpha: 2, Beta: 3}.Prob(x) * distuv.Poisson{Lambda: 60 * x}.Prob(count)
-		}, 0, 1, 100, nil, 0)
+		// The beta density is 12·x·(1 − x)², and term(k) is ∫ x^k·Poisson(count; 60·x) dx from 0 to 1.
+		term := func(k float64) float64 {
+			return math.Gamma(count+k+1) / math.Gamma(count+1) * mathext.GammaIncReg(count+k+1, 60) / math.Pow(60, k+1)
+		}
+		return 12 * (term(1) - 2*term(2) + term(3))
 	})
 	for _, options := range []pipeline.Options{{Tolerance: 1e-4}, {Condition: []string{"On"}}, {Condition: []string{"On", "M"}}, {Method: pipeline.FSP}} {
 		options.SteadyState = true

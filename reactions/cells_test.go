@@ -1,4 +1,4 @@
-package reactions
+package reactions_test
 
 import (
 	"errors"
@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/maxkin-dev/maxkin/internal/model/kinetics"
+	"github.com/maxkin-dev/maxkin/reactions"
 )
 
 const cell = `[species]
@@ -65,18 +66,18 @@ func TestMistakesAboutCellsGetTheirLineAndTheRightSpelling(t *testing.T) {
 		{add, "divide = ['X']\nkeep = 50", 12, "from 0 to 1"}, {add, `divide = ["k"]`, 13, "only a species"}, {add, add + "\nkeep = 0.3", 14, `goes with "divide"`},
 		{"end = 2", `start = "steady"`, 15, `"steady-state"`}, {"end = 2", "start = 0", 15, "time 0"}, {"end = 2", "burn_in = 100", 15, `start = "steady-state"`},
 	} {
-		network, err := Parse("m.toml", []byte(strings.Replace(cell, c.old, c.new, 1)))
+		network, err := reactions.Parse("m.toml", []byte(strings.Replace(cell, c.old, c.new, 1)))
 		if err == nil {
 			_, err = kinetics.Of(network).Phases(2)
 		}
-		if mistake, ok := errors.AsType[*Error](err); !ok || mistake.Line != c.line || !strings.Contains(mistake.Message, c.want) || err.Error() != mistake.Error() {
+		if mistake, ok := errors.AsType[*reactions.Error](err); !ok || mistake.Line != c.line || !strings.Contains(mistake.Message, c.want) || err.Error() != mistake.Error() {
 			t.Errorf("%s: got %v; want line %d and %s", c.new, err, c.line, c.want)
 		}
 	}
 }
 
 func TestAnInputsFileMeansWhatItsListsDo(t *testing.T) {
-	want, err := Parse("m.toml", []byte(strings.Replace(cell, "[0, 1], values = [3, 5]", "[0, 1.5], values = [3, 5.25]", 1)))
+	want, err := reactions.Parse("m.toml", []byte(strings.Replace(cell, "[0, 1], values = [3, 5]", "[0, 1.5], values = [3, 5.25]", 1)))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -92,7 +93,7 @@ func TestAnInputsFileMeansWhatItsListsDo(t *testing.T) {
 		if err := os.WriteFile(filepath.Join(folder, "u.csv"), []byte(table), 0o666); err != nil {
 			t.Fatal(err)
 		}
-		got, err := Parse(filepath.Join(folder, "m.toml"), []byte(strings.Replace(cell, "times = [0, 1], values = [3, 5]", `file = "u.csv", time = "min", value = "level"`, 1)))
+		got, err := reactions.Parse(filepath.Join(folder, "m.toml"), []byte(strings.Replace(cell, "times = [0, 1], values = [3, 5]", `file = "u.csv", time = "min", value = "level"`, 1)))
 		if mistake == "" && (err != nil || got.TOML() != want.TOML()) || mistake != "" && (err == nil || !strings.Contains(err.Error(), mistake)) {
 			t.Errorf("%q: got %v", table, err)
 		}

@@ -1,4 +1,4 @@
-package reactions
+package reactions_test
 
 import (
 	"errors"
@@ -6,14 +6,15 @@ import (
 
 	"github.com/maxkin-dev/maxkin/internal/input/tomlfile"
 	"github.com/maxkin-dev/maxkin/internal/model/kinetics"
+	"github.com/maxkin-dev/maxkin/reactions"
 )
 
 // checkFile holds for any input: it is refused with an *Error, or it gives a model that can be
 // written, read back and analysed.
 func checkFile(t *testing.T, file string) {
-	network, err := Parse("m.toml", []byte(file))
+	network, err := reactions.Parse("m.toml", []byte(file))
 	if err == nil {
-		again, err := Parse("m.toml", []byte(network.TOML()))
+		again, err := reactions.Parse("m.toml", []byte(network.TOML()))
 		if err != nil || again.TOML() != network.TOML() {
 			t.Fatalf("%v on reading back\n%s", err, network.TOML())
 		}
@@ -24,7 +25,7 @@ func checkFile(t *testing.T, file string) {
 	if err == nil {
 		phases, err = kinetics.Of(network).Phases(10)
 	}
-	if err != nil && !errors.As(err, new(*Error)) {
+	if err != nil && !errors.As(err, new(*reactions.Error)) {
 		t.Fatalf("%T: %v", err, err)
 	}
 	for _, phase := range phases {

@@ -1,4 +1,4 @@
-package reactions
+package reactions_test
 
 import (
 	"errors"
@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/maxkin-dev/maxkin/internal/model/kinetics"
+	"github.com/maxkin-dev/maxkin/reactions"
 )
 
 const pairing = `[species]
@@ -28,7 +29,7 @@ points = [0, 1]
 // meaning shows what a file amounts to, without the names of its parameters.
 func meaning(t *testing.T, file string) string {
 	t.Helper()
-	network, err := Parse("m.toml", []byte(file))
+	network, err := reactions.Parse("m.toml", []byte(file))
 	if err != nil {
 		t.Fatalf("%v in\n%s", err, file)
 	}
@@ -95,8 +96,8 @@ func TestEachMistakeGivesOneClearError(t *testing.T) {
 		{"[time]", event("at = 1\nadd = { Mono = -1 }"), 12, "negative"}, {"[time]", event("at = 1\nset = { Mono = 0.5 }"), 12, "whole number"},
 		{"[time]", event("at = 1\nset = { on = -1 }"), 8, "after the event at time 1"}, {pairing, "", 0, "no species"}, {pairing, "\x00\x01\x02", 0, "UTF"},
 	} {
-		_, err := Parse("m.toml", []byte(strings.Replace(pairing, c.old, c.new, 1)))
-		mistake, ok := errors.AsType[*Error](err)
+		_, err := reactions.Parse("m.toml", []byte(strings.Replace(pairing, c.old, c.new, 1)))
+		mistake, ok := errors.AsType[*reactions.Error](err)
 		if !ok || mistake.File != "m.toml" || mistake.Line != c.line || !strings.Contains(mistake.Message, c.want) || err.Error() != mistake.Error() {
 			t.Errorf("%.50q: got %v; want line %d and %s", c.new, err, c.line, c.want)
 		}
@@ -105,7 +106,7 @@ func TestEachMistakeGivesOneClearError(t *testing.T) {
 
 func TestAllMistakesComeAtOnceInOrder(t *testing.T) {
 	file := strings.NewReplacer("41", "-1", "0.004", "'log(-1)'", "-> Pair", "-> Pear", "@ off", "@ off +", "[0, 1]", "[-1]").Replace(pairing)
-	_, err := Parse("m.toml", []byte(file))
+	_, err := reactions.Parse("m.toml", []byte(file))
 	if got := regexp.MustCompile(`(?m)^m.toml:\d+`).FindAllString(fmt.Sprint(err), -1); fmt.Sprint(got) != "[m.toml:2 m.toml:5 m.toml:8 m.toml:9 m.toml:11]" {
 		t.Errorf("got %v", err)
 	}
@@ -116,20 +117,20 @@ func TestAHopelessFileGivesAShortReport(t *testing.T) {
 	for i := range 1000 {
 		file += fmt.Sprintf("r%d = 'Y -> 0 @ 1'\n", i)
 	}
-	if _, err := Parse("m.toml", []byte(file)); strings.Count(fmt.Sprint(err), "\n") != 30 || !strings.Contains(err.Error(), "more mistakes") {
+	if _, err := reactions.Parse("m.toml", []byte(file)); strings.Count(fmt.Sprint(err), "\n") != 30 || !strings.Contains(err.Error(), "more mistakes") {
 		t.Errorf("got %v", err)
 	}
 }
 
 func TestLoad(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "my.model.toml")
-	if _, err := Load(path); !errors.As(err, new(*Error)) {
+	if _, err := reactions.Load(path); !errors.As(err, new(*reactions.Error)) {
 		t.Errorf("a missing file gives %v", err)
 	}
 	if err := os.WriteFile(path, []byte(pairing), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	if network, err := Load(path); err != nil || network.Name() != "my.model" {
+	if network, err := reactions.Load(path); err != nil || network.Name() != "my.model" {
 		t.Errorf("got %v, %v", network, err)
 	}
 }
@@ -156,7 +157,7 @@ func TestTheManualsModelsAreValid(t *testing.T) {
 		t.Errorf("the manual has %d models", len(files))
 	}
 	for _, file := range files {
-		network, err := Parse("manual.toml", []byte(file))
+		network, err := reactions.Parse("manual.toml", []byte(file))
 		if err == nil {
 			_, err = kinetics.Of(network).Phases(100)
 		}

@@ -12,39 +12,41 @@ import (
 	"github.com/maxkin-dev/maxkin/internal/work"
 )
 
-// checks lists every check, in the order in which their findings are combined.
-var checks = []listing{
-	{"orders", OfFit, adds, unprepared(orders)},
-	{"keptback", OfFit, atLeast, unprepared(keptBack)},
-	{"closures", OfFit, adds, unprepared(closures)},
-	{"crowding", OfFit, atLeast, unprepared(crowding)},
-	{"lostmodes", OfFit, adds, unprepared(lostModes)},
-	{"impossible", OfFit, adds, unprepared(impossible)},
-	{"misfit", OfFit, adds, unprepared(misfit)},
-	{"cusp", OfFit, adds, unprepared(cusp)},
-	{"bases", OfMarginal, atLeast, unprepared(bases)},
-	{"loneorder", OfMarginal, adds, unprepared(loneOrder)},
+// Listed holds every check, in the order in which their findings are combined. Only tests change it, to
+// show that each check is needed.
+var Listed = []Listing{
+	{"orders", OfFit, adds, Unprepared(orders)},
+	{"keptback", OfFit, atLeast, Unprepared(keptBack)},
+	{"closures", OfFit, adds, Unprepared(closures)},
+	{"crowding", OfFit, atLeast, Unprepared(crowding)},
+	{"lostmodes", OfFit, adds, Unprepared(lostModes)},
+	{"impossible", OfFit, adds, Unprepared(impossible)},
+	{"misfit", OfFit, adds, Unprepared(misfit)},
+	{"cusp", OfFit, adds, Unprepared(cusp)},
+	{"bases", OfMarginal, atLeast, Unprepared(bases)},
+	{"loneorder", OfMarginal, adds, Unprepared(loneOrder)},
 	{"shotnoise", OfMarginal, atLeast, newShotNoise},
 	{"taylorerror", OfMarginal, adds, newTaylorError},
 	{"window", OfMarginal, adds, newWindow},
 	{"bistability", OfMarginal, adds, newBistability},
 	{"parity", OfMarginal, adds, newParity},
 	{"copypeaks", OfMarginal, adds, newCopyPeaks},
-	{"numerics", OfMarginal, adds, unprepared(numerics)},
-	{runsCheck, AgainstRuns, atLeast, unprepared(simulation)},
-	{"lostmodes", OfJoint, adds, unprepared(lostModes)},
-	{"orders", OfJoint, adds, unprepared(jointOrders)},
-	{"marginals", OfJoint, adds, unprepared(marginals)},
+	{"numerics", OfMarginal, adds, Unprepared(numerics)},
+	{runsCheck, AgainstRuns, atLeast, Unprepared(simulation)},
+	{"lostmodes", OfJoint, adds, Unprepared(lostModes)},
+	{"orders", OfJoint, adds, Unprepared(jointOrders)},
+	{"marginals", OfJoint, adds, Unprepared(marginals)},
 	{"chessboard", OfJoint, adds, newParity},
 	{"metastable", OfSteadyState, atLeast, newMetastable},
 }
 
-type listing struct {
-	name    string
-	stage   Stage
+// Listing is a check with its name, and with when and how it counts.
+type Listing struct {
+	Name    string
+	Stage   Stage
 	combine combination
-	// build returns the check for one run, which may remember what the targets of a solution share.
-	build func(*problem.Problem) check
+	// Build returns the check for one run, which may remember what the targets of a solution share.
+	Build func(*problem.Problem) check
 }
 
 // Stage says which candidates a check is for.
@@ -134,7 +136,8 @@ func (c *Candidate) when() float64 { return c.Problem.Times[c.Time] }
 // direct is a check that needs no preparation.
 type direct func(c *Candidate, soFar float64, meter *work.Meter) Finding
 
-func unprepared(d direct) func(*problem.Problem) check {
+// Unprepared makes a Listing's Build from a function of the candidate alone.
+func Unprepared(d direct) func(*problem.Problem) check {
 	return func(*problem.Problem) check { return d }
 }
 

@@ -7,7 +7,6 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/maxkin-dev/maxkin/internal/estimate"
 	"github.com/maxkin-dev/maxkin/internal/problem/problemtest"
 	"github.com/maxkin-dev/maxkin/maxent"
 	"github.com/maxkin-dev/maxkin/pipeline"
@@ -41,11 +40,11 @@ func (v verdict) String() string {
 
 func TestEachCheckIsNeeded(t *testing.T) {
 	for check := range needs {
-		if !slices.Contains(estimate.CheckNames(), check) {
+		if !slices.Contains(checkNames(), check) {
 			t.Errorf("there is no check named %s", check)
 		}
 	}
-	for _, check := range estimate.CheckNames() {
+	for _, check := range checkNames() {
 		if len(needs[check]) == 0 {
 			t.Errorf("no case needs the check %s", check)
 		}
@@ -54,7 +53,7 @@ func TestEachCheckIsNeeded(t *testing.T) {
 		for _, n := range cases {
 			t.Run(check+"/"+n.name, func(t *testing.T) {
 				if n.withoutRuns {
-					estimate.Without("simulation", func() { n.test(t, check) })
+					without("simulation", func() { n.test(t, check) })
 				} else {
 					n.test(t, check)
 				}
@@ -67,7 +66,7 @@ func (n need) test(t *testing.T, check string) {
 	judge := n.judge(t)
 	on := judge()
 	var off verdict
-	estimate.Without(check, func() { off = judge() })
+	without(check, func() { off = judge() })
 	t.Logf("with it: %v; without: %v", on, off)
 	if !slices.ContainsFunc(on.findings, func(f pipeline.Finding) bool { return f.Check == check }) {
 		t.Errorf("it found nothing; the findings are %v", on.findings)
@@ -141,7 +140,7 @@ func TestTheWorkOfChecksDoesNotSteerTheSearch(t *testing.T) {
 	for _, options := range []pipeline.Options{plain, {MaxStates: 1, Tolerance: 1e-3}, {Method: pipeline.Auto, MaxStates: 1}} {
 		usual := run(t, network, options)
 		var costly *pipeline.Result
-		estimate.WithIdleCheck(cost, func() { costly = run(t, network, options) })
+		withIdleCheck(cost, func() { costly = run(t, network, options) })
 		if !reflect.DeepEqual(usual.Attempts, costly.Attempts) || !reflect.DeepEqual(usual.Marginals, costly.Marginals) {
 			t.Errorf("%+v: the attempts were\n%v\nand became\n%v", options, usual.Attempts, costly.Attempts)
 		}

@@ -22,7 +22,7 @@ func closures(c *Candidate, _ float64, _ *work.Meter) Finding {
 	}
 	if source, _ := c.Reference.At(c.Target.Name, c.Time); source != nil {
 		mean, central := source.Central(c.Target.Name)
-		moved := corrections(c.Distribution, maxent.Moments{Mean: mean, Central: central[:3]})
+		moved := Corrections(c.Distribution, maxent.Moments{Mean: mean, Central: central[:3]})
 		if len(moved) > 2 || math.Abs(mean-c.Mean()) < sameMean*c.Problem.Accuracy() {
 			return Finding{Size: allowance * floats.Sum(moved), Cause: "two ways to close the equations disagree"}
 		}

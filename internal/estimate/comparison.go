@@ -13,8 +13,8 @@ type Comparison struct {
 	runs float64
 	// signs holds the result of each test.
 	signs []sign
-	// ceiling is the most that the error can be, as far as pools of counts show it.
-	ceiling float64
+	// Ceiling is the most that the error can be, as far as pools of counts show it.
+	Ceiling float64
 	// pooled is the probability of the pools with several counts, within which a comb could hide.
 	pooled float64
 	// strayed is the most probability that can lie beyond the answer's tails.
@@ -57,7 +57,7 @@ func Compare(d maxent.Distribution, runs *maxent.Sample, meter *work.Meter) *Com
 		distance, noise, scatter := c.distance(all)
 		c.signs = append(c.signs, sign{pearson(all), beyond(distance, noise)})
 		if pools <= ceilingPools {
-			c.ceiling = max(c.ceiling, beyond(distance+limitDeviations*scatter, noise)+limitRuns/c.runs)
+			c.Ceiling = max(c.Ceiling, beyond(distance+limitDeviations*scatter, noise)+limitRuns/c.runs)
 			c.pooled = shareOfSeveral(all) / c.runs
 		}
 	}
@@ -185,5 +185,5 @@ func (c *Comparison) shown(deviations float64) (size float64) {
 // hidden returns the error to expect in the bulk of an answer that passes every test.
 func (c *Comparison) hidden() float64 {
 	const overRootRuns = 0.25
-	return min(overRootRuns/math.Sqrt(c.runs), c.ceiling)
+	return min(overRootRuns/math.Sqrt(c.runs), c.Ceiling)
 }

@@ -1,10 +1,11 @@
-package estimate
+package estimate_test
 
 import (
 	"math"
 	"math/rand/v2"
 	"testing"
 
+	"github.com/maxkin-dev/maxkin/internal/estimate"
 	"github.com/maxkin-dev/maxkin/internal/work"
 	"github.com/maxkin-dev/maxkin/maxent"
 	"gonum.org/v1/gonum/floats"
@@ -62,11 +63,12 @@ func TestRunsShowAnErrorAndLimitIt(t *testing.T) {
 		random, truth := rand.New(rand.NewPCG(1, 2)), maxent.TotalVariation(c.answer, c.truth)
 		shown, covered, ceilings := 0, 0, 0.0
 		for range trials {
-			comparison := Compare(c.answer, drawn(c.truth, runs, random), new(work.Meter))
-			if size := comparison.shown(surely); size > 0 && margin*size > truth {
+			comparison := estimate.Compare(c.answer, drawn(c.truth, runs, random), new(work.Meter))
+			// An estimate takes twice the error that the runs show.
+			if comparison.Exposes(estimate.Error{Size: truth / 2}) {
 				shown++
 			}
-			if ceilings += comparison.ceiling; comparison.ceiling >= truth {
+			if ceilings += comparison.Ceiling; comparison.Ceiling >= truth {
 				covered++
 			}
 		}
@@ -80,13 +82,13 @@ func TestRunsShowAnErrorAndLimitIt(t *testing.T) {
 }
 
 func TestRunsSettleADoubtOnlyIfNothingEscaped(t *testing.T) {
-	doubted := Of(Finding{Size: 0.001, Cause: "orders"}, Finding{Size: 0.8, Cause: "escape", Kind: Escape})
+	doubted := estimate.Of(estimate.Finding{Size: 0.001, Cause: "orders"}, estimate.Finding{Size: 0.8, Cause: "escape", Kind: estimate.Escape})
 	answer, random := poissonLaw(30), rand.New(rand.NewPCG(3, 4))
 	for _, escaped := range []float64{0, 0.005, 0.05} {
 		const trials = 40
 		covered, met := 0, 0
 		for range trials {
-			settled := doubted.Settled(Compare(answer, drawn(moved(answer, escaped, 0), 5000, random), new(work.Meter)).Escaped())
+			settled := doubted.Settled(estimate.Compare(answer, drawn(moved(answer, escaped, 0), 5000, random), new(work.Meter)).Escaped())
 			if settled.Size >= escaped {
 				covered++
 			}

@@ -7,10 +7,10 @@ import (
 	"github.com/maxkin-dev/maxkin/maxent"
 )
 
-// corrections returns, for each order k, the probability that must be moved to give a distribution
+// Corrections returns, for each order k, the probability that must be moved to give a distribution
 // the wanted moment. Let π_k be the polynomials that are orthonormal under the distribution, and
 // c_k their means under the wanted moments. The Gram–Charlier term c_k π_k moves about 0.4·|c_k|.
-func corrections(d maxent.Distribution, wanted maxent.Moments) []float64 {
+func Corrections(d maxent.Distribution, wanted maxent.Moments) []float64 {
 	order := len(wanted.Central) + 1
 	scale := max(math.Sqrt(math.Abs(wanted.Central[0])), float64(d.Step))
 	target := make([]float64, order+1)

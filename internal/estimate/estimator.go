@@ -14,7 +14,7 @@ type Estimator struct {
 	Meter work.Meter
 
 	problem  *problem.Problem
-	built    []check // like checks, on first use
+	built    []check // like Listed, on first use
 	prepared map[subject]Checks
 }
 
@@ -30,25 +30,25 @@ func New(p *problem.Problem) *Estimator { return &Estimator{problem: p} }
 type Checks []preparedCheck
 
 type preparedCheck struct {
-	*listing
+	*Listing
 	assessor
 }
 
 // Prepare returns the checks of some stages.
 func (e *Estimator) Prepare(s *moments.Solution, t *problem.Target, stages ...Stage) Checks {
 	if e.built == nil {
-		e.built = make([]check, len(checks))
+		e.built = make([]check, len(Listed))
 	}
 	var prepared Checks
-	for i := range checks {
-		if !slices.Contains(stages, checks[i].stage) {
+	for i := range Listed {
+		if !slices.Contains(stages, Listed[i].Stage) {
 			continue
 		}
 		if e.built[i] == nil {
-			e.built[i] = checks[i].build(e.problem)
+			e.built[i] = Listed[i].Build(e.problem)
 		}
 		if a := e.built[i].prepare(s, t, &e.Meter); a != nil {
-			prepared = append(prepared, preparedCheck{&checks[i], a})
+			prepared = append(prepared, preparedCheck{&Listed[i], a})
 		}
 	}
 	return prepared
@@ -73,9 +73,9 @@ func (e *Estimator) Forget() { e.built, e.prepared = nil, nil }
 // Assess returns an estimate with the findings of one stage combined into it.
 func (prepared Checks) Assess(stage Stage, c *Candidate, soFar Error, meter *work.Meter) Error {
 	for _, p := range prepared {
-		if p.stage == stage {
+		if p.Stage == stage {
 			finding := p.assess(c, soFar.Size, meter)
-			finding.Check = p.name
+			finding.Check = p.Name
 			soFar = soFar.combined(finding, p.combine)
 		}
 	}

@@ -50,7 +50,7 @@ func unmatched(d maxent.Distribution, wanted maxent.Moments) float64 {
 		return 0
 	}
 	total, first := 0.0, 0
-	for k, moved := range corrections(withoutSpecks(d), wanted) {
+	for k, moved := range Corrections(withoutSpecks(d), wanted) {
 		if first > 0 && k > max(first+1, bulkOrder) {
 			break
 		}

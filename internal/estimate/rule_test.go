@@ -1,30 +1,31 @@
-package estimate
+package estimate_test
 
 import (
 	"math"
 	"testing"
 
+	"github.com/maxkin-dev/maxkin/internal/estimate"
 	"github.com/maxkin-dev/maxkin/maxent"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 )
 
 func TestTheRuleAddsOrRaisesAndKeepsTheGreatestCause(t *testing.T) {
-	first := Of(Finding{Size: 1.0 / 64, Cause: "small"}, Finding{Cause: "nothing"}, Finding{Size: 1.0 / 16, Cause: "large"})
+	first := estimate.Of(estimate.Finding{Size: 1.0 / 64, Cause: "small"}, estimate.Finding{Cause: "nothing"}, estimate.Finding{Size: 1.0 / 16, Cause: "large"})
 	for _, c := range []struct {
-		got        Error
+		got        estimate.Error
 		size       float64
 		cause      string
 		findings   int
 		meaningful bool
 	}{
 		{first, 5.0 / 64, "large", 2, true},
-		{first.With(Finding{Size: 1.0 / 32, Cause: "middling"}), 7.0 / 64, "large", 3, true},
-		{first.AtLeast(Finding{Size: 1.0 / 32, Cause: "middling"}), 5.0 / 64, "large", 3, true},
-		{first.AtLeast(Finding{Size: 0.5, Cause: "gross"}), 0.5, "gross", 3, false},
-		{first.With(Finding{Size: math.NaN(), Cause: "unknown"}), math.Inf(1), "unknown", 3, false},
-		{Error{Holds: true}.With(Finding{Size: 0.5, Cause: "few runs"}), 0.5, "few runs", 1, true},
-		{None("no solution").With(Finding{Size: 0.01, Cause: "small"}), math.Inf(1), "no solution", 1, false},
+		{first.With(estimate.Finding{Size: 1.0 / 32, Cause: "middling"}), 7.0 / 64, "large", 3, true},
+		{first.AtLeast(estimate.Finding{Size: 1.0 / 32, Cause: "middling"}), 5.0 / 64, "large", 3, true},
+		{first.AtLeast(estimate.Finding{Size: 0.5, Cause: "gross"}), 0.5, "gross", 3, false},
+		{first.With(estimate.Finding{Size: math.NaN(), Cause: "unknown"}), math.Inf(1), "unknown", 3, false},
+		{estimate.Error{Holds: true}.With(estimate.Finding{Size: 0.5, Cause: "few runs"}), 0.5, "few runs", 1, true},
+		{estimate.None("no solution").With(estimate.Finding{Size: 0.01, Cause: "small"}), math.Inf(1), "no solution", 1, false},
 	} {
 		if e := c.got; e.Size != c.size || e.Cause != c.cause || len(e.Findings) != c.findings || e.Meaningful() != c.meaningful {
 			t.Errorf("got %+v, want %g for %q", e, c.size, c.cause)
@@ -33,8 +34,8 @@ func TestTheRuleAddsOrRaisesAndKeepsTheGreatestCause(t *testing.T) {
 }
 
 func TestEstimatesDoNotShareTheirFindings(t *testing.T) {
-	common := Of(Finding{Size: 1}, Finding{Size: 2}, Finding{Size: 3})
-	a, b := common.With(Finding{Size: 4}), common.With(Finding{Size: 5})
+	common := estimate.Of(estimate.Finding{Size: 1}, estimate.Finding{Size: 2}, estimate.Finding{Size: 3})
+	a, b := common.With(estimate.Finding{Size: 4}), common.With(estimate.Finding{Size: 5})
 	if a.Findings[3].Size != 4 || b.Findings[3].Size != 5 {
 		t.Errorf("got %v and %v", a.Findings, b.Findings)
 	}
@@ -57,7 +58,7 @@ func TestCorrectionsFindTheDegreeThatDiffers(t *testing.T) {
 			p := distuv.Poisson{Lambda: mean}.Prob(x)
 			poisson.P, bent.P = append(poisson.P, p), append(bent.P, p*(1+epsilon*charlier(degree, x)))
 		}
-		moved, apart := corrections(poisson, bent.Moments(6)), floats.Distance(poisson.P, bent.P, 1)/2
+		moved, apart := estimate.Corrections(poisson, bent.Moments(6)), floats.Distance(poisson.P, bent.P, 1)/2
 		if ratio := moved[degree] / apart; ratio < 1 || ratio > 1.6 || floats.Sum(moved)-moved[degree] > 1e-7 {
 			t.Errorf("degree %d: the laws are %.2g apart, and the corrections are %.2g", degree, apart, moved)
 		}

@@ -43,7 +43,7 @@ func (prepared Checks) Weigh(c *Candidate, e Error, meter *work.Meter) Error {
 		return prepared.Assess(AgainstRuns, c, e, meter)
 	}
 	e = prepared.Assess(AgainstRuns, c, e.Settled(c.Runs.Escaped()), meter)
-	ceiling := max(c.Runs.ceiling, c.shown()+c.Runs.hidden())
+	ceiling := max(c.Runs.Ceiling, c.shown()+c.Runs.hidden())
 	for _, f := range e.Findings {
 		if f.Kind == Fine {
 			ceiling += f.Size * c.Runs.pooled

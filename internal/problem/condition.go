@@ -20,7 +20,8 @@ type Condition struct {
 // NoUpperEnd is beyond any count, and far enough from the integers' end to add to.
 const NoUpperEnd = 1 << 60
 
-func parseConditions(texts, names []string) ([]Condition, error) {
+// ParseConditions reads conditions on the counts of the given names.
+func ParseConditions(texts, names []string) ([]Condition, error) {
 	var faults fault.List
 	var events []Condition
 	for _, source := range texts {

@@ -1,10 +1,11 @@
-package problem
+package problem_test
 
 import (
 	"math"
 	"strings"
 	"testing"
 
+	"github.com/maxkin-dev/maxkin/internal/problem"
 	"github.com/maxkin-dev/maxkin/maxent"
 )
 
@@ -22,7 +23,7 @@ func TestAConditionHoldsForTheCountsThatItNames(t *testing.T) {
 		"P > -7":       func(int64) bool { return true },
 		"P < 1e300":    func(int64) bool { return true },
 	} {
-		conditions, err := parseConditions([]string{source}, []string{"P"})
+		conditions, err := problem.ParseConditions([]string{source}, []string{"P"})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -40,7 +41,7 @@ func TestAConditionHoldsForTheCountsThatItNames(t *testing.T) {
 
 func TestABadConditionIsNamed(t *testing.T) {
 	for _, source := range []string{"P", "P >", "> 3", "1 < 2", "P < P", "P < 1 < 2", "P > nan", "Q > 1"} {
-		if _, err := parseConditions([]string{source}, []string{"P"}); err == nil || !strings.Contains(err.Error(), source) {
+		if _, err := problem.ParseConditions([]string{source}, []string{"P"}); err == nil || !strings.Contains(err.Error(), source) {
 			t.Errorf("%q gave %v", source, err)
 		}
 	}

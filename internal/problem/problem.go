@@ -87,7 +87,7 @@ func New(network *reactions.Network, request Request) (*Problem, error) {
 	model := kinetics.Of(network)
 	p := &Problem{Request: request, Network: network, Model: model, Times: model.Times, Readouts: model.Readouts()}
 	var err error
-	if p.Conditions, err = parseConditions(request.Events, ReadoutNames(model)); err != nil {
+	if p.Conditions, err = ParseConditions(request.Events, ReadoutNames(model)); err != nil {
 		return nil, err
 	}
 	if request.SteadyState {

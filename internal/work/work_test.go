@@ -1,4 +1,4 @@
-package work
+package work_test
 
 import (
 	"context"
@@ -6,20 +6,22 @@ import (
 	"math"
 	"slices"
 	"testing"
+
+	"github.com/maxkin-dev/maxkin/internal/work"
 )
 
 func TestAShareIsBoundByItselfAndByItsParents(t *testing.T) {
-	var unlimited Meter
+	var unlimited work.Meter
 	if unlimited.Add(5); !math.IsInf(unlimited.Left(), 1) || unlimited.Spent() != 5 {
 		t.Errorf("the zero meter has spent %g, with %g left", unlimited.Spent(), unlimited.Left())
 	}
-	whole := Limited(100)
+	whole := work.Limited(100)
 	whole.Add(30)
 	small, large := whole.Share(20), whole.Share(1000)
 	inner := large.Share(math.Inf(1))
 	expect := func(spent, left []float64) {
 		t.Helper()
-		for i, m := range []*Meter{whole, small, large, inner} {
+		for i, m := range []*work.Meter{whole, small, large, inner} {
 			if m.Spent() != spent[i] || m.Left() != left[i] {
 				t.Errorf("meter %d has spent %g with %g left, want %g and %g", i, m.Spent(), m.Left(), spent[i], left[i])
 			}
@@ -41,11 +43,11 @@ func TestEachAddsUpTheSameWorkOnAnyNumberOfCores(t *testing.T) {
 		want += cost(i)
 	}
 	for _, workers := range []int{1, 2, 7} {
-		var meter Meter
+		var meter work.Meter
 		var fractions []float64
 		calls := make([]int, n)
-		runner := Runner{Context: t.Context(), Workers: workers, Progress: func(_ string, f float64) { fractions = append(fractions, f) }}
-		err := runner.Each("adding", n, &meter, func(i int, own *Meter) error {
+		runner := work.Runner{Context: t.Context(), Workers: workers, Progress: func(_ string, f float64) { fractions = append(fractions, f) }}
+		err := runner.Each("adding", n, &meter, func(i int, own *work.Meter) error {
 			calls[i]++
 			own.Add(cost(i))
 			return nil
@@ -63,18 +65,18 @@ func TestEachReturnsAFailureOrACancellation(t *testing.T) {
 	failure := errors.New("no")
 	for _, workers := range []int{1, 4} {
 		ctx, cancel := context.WithCancel(t.Context())
-		runner := Runner{Context: ctx, Workers: workers}
-		failOnce := func(i int, _ *Meter) error {
+		runner := work.Runner{Context: ctx, Workers: workers}
+		failOnce := func(i int, _ *work.Meter) error {
 			if i == 3 {
 				return failure
 			}
 			return nil
 		}
-		if err := runner.Each("", 9, new(Meter), failOnce); err != failure {
+		if err := runner.Each("", 9, new(work.Meter), failOnce); err != failure {
 			t.Errorf("%d workers returned %v for a failure", workers, err)
 		}
 		cancel()
-		if err := runner.Each("", 9, new(Meter), failOnce); err != context.Canceled {
+		if err := runner.Each("", 9, new(work.Meter), failOnce); err != context.Canceled {
 			t.Errorf("%d workers returned %v when cancelled", workers, err)
 		}
 	}

@@ -1,4 +1,4 @@
-package sbml
+package sbml_test
 
 import (
 	"fmt"
@@ -11,6 +11,7 @@ import (
 	"github.com/maxkin-dev/maxkin/internal/model/expr"
 	"github.com/maxkin-dev/maxkin/internal/model/kinetics"
 	"github.com/maxkin-dev/maxkin/reactions"
+	"github.com/maxkin-dev/maxkin/reactions/sbml"
 )
 
 // mathML spells out a formula in prefix form, such as "(times k (minus X 1))". An operator that
@@ -134,9 +135,9 @@ func (s *sample) text(edits ...string) string {
 	return strings.NewReplacer(edits...).Replace(document + "</model>\n</sbml>\n")
 }
 
-func mustParse(t *testing.T, document string, options Options) (*reactions.Network, string) {
+func mustParse(t *testing.T, document string, options sbml.Options) (*reactions.Network, string) {
 	t.Helper()
-	network, warnings, err := Parse("m.xml", []byte(document), options)
+	network, warnings, err := sbml.Parse("m.xml", []byte(document), options)
 	if err != nil {
 		t.Fatalf("%v in\n%s", err, document)
 	}
@@ -152,7 +153,7 @@ func checkReadings(t *testing.T, cases map[string]reading) {
 	}
 	for name, c := range cases {
 		t.Run(name, func(t *testing.T) {
-			network, warnings := mustParse(t, c.document, Options{})
+			network, warnings := mustParse(t, c.document, sbml.Options{})
 			for lines := range strings.SplitSeq(c.lines, "\n…\n") {
 				if got := squeeze(network.TOML()) + "$\n"; !strings.Contains(got, "\n"+lines+"\n") {
 					t.Errorf("want\n%s\nin\n%s", lines, got)

@@ -1,18 +1,20 @@
-package sbml
+package sbml_test
 
 import (
 	"errors"
+	"io"
 	"strings"
 	"testing"
 
 	"github.com/maxkin-dev/maxkin/internal/model/kinetics"
 	"github.com/maxkin-dev/maxkin/reactions"
+	"github.com/maxkin-dev/maxkin/reactions/sbml"
 )
 
 // checkDocument holds for any input: it is refused with an *Error, or it gives a network that can be
 // written in both formats and read back.
 func checkDocument(t *testing.T, document string) {
-	network, _, err := Parse("m.xml", []byte(document), Options{})
+	network, _, err := sbml.Parse("m.xml", []byte(document), sbml.Options{})
 	if err != nil {
 		if !errors.As(err, new(*reactions.Error)) {
 			t.Fatalf("%T: %v", err, err)
@@ -20,8 +22,8 @@ func checkDocument(t *testing.T, document string) {
 		return
 	}
 	fromTOML(t, network.TOML())
-	if _, err := kinetics.Of(network).Phases(1); err == nil && newWriter(kinetics.Of(network)).checkExpressible() == nil {
-		mustParse(t, written(t, network), Options{})
+	if _, err := kinetics.Of(network).Phases(1); err == nil && sbml.Write(io.Discard, network) == nil {
+		mustParse(t, written(t, network), sbml.Options{})
 	}
 }
 

@@ -1,4 +1,4 @@
-package sbml
+package sbml_test
 
 import (
 	"fmt"
@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/maxkin-dev/maxkin/internal/model/kinetics"
+	"github.com/maxkin-dev/maxkin/reactions/sbml"
 )
 
 func lawOf(equation, formula string) string {
@@ -89,7 +90,7 @@ func TestRateEquationsAreKept(t *testing.T) {
 		isAmount := random.IntN(2) == 0
 		document := standard().reaction("v", "A B <-> C", law.formula).text(`size="1"`, fmt.Sprintf(`size="%v"`, volume),
 			`id="A" compartment="cell" initialAmount`, fmt.Sprintf(`id="A" compartment="cell" hasOnlySubstanceUnits="%v" initialConcentration`, isAmount))
-		network, _ := mustParse(t, document, Options{MoleculesPerUnit: scale})
+		network, _ := mustParse(t, document, sbml.Options{MoleculesPerUnit: scale})
 		model := kinetics.Of(network)
 		if got, want := model.Species[0].Start.Count, math.Round(6*volume*scale); float64(got) != want {
 			t.Fatalf("A starts at %d, want %v", got, want)
@@ -150,7 +151,7 @@ func TestOptionsForLaws(t *testing.T) {
 		{"-> A", "(minus k (times K A))", []float64{3, 10 * a}},
 		{"-> A", "(times k A (minus 1 (divide A K)))", []float64{3 * a, 0.3 * a * (a - 1)}},
 	} {
-		network, warnings := mustParse(t, lawOf(c.equation, c.law), Options{CombinatorialLaws: true, SplitNetRates: true})
+		network, warnings := mustParse(t, lawOf(c.equation, c.law), sbml.Options{CombinatorialLaws: true, SplitNetRates: true})
 		if got := propensities(network, []float64{a, b, 0, 2}, 0); !slices.EqualFunc(got, c.want, near) || warnings != "[]" {
 			t.Errorf("%s gives %v %s, want %v", c.law, got, warnings, c.want)
 		}

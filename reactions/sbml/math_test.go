@@ -1,8 +1,10 @@
-package sbml
+package sbml_test
 
 import (
 	"math"
 	"testing"
+
+	"github.com/maxkin-dev/maxkin/reactions/sbml"
 )
 
 func TestMathMLAgainstTheStandardLibrary(t *testing.T) {
@@ -34,7 +36,7 @@ func TestMathMLAgainstTheStandardLibrary(t *testing.T) {
 	} {
 		document := standard().function("Ratio", "(lambda (bvar A) (bvar B) (divide A B))").
 			function("Twice", "(semantics (lambda (bvar x) (Ratio x 0.5)))").reaction("make", "-> C", formula).text()
-		network, _ := mustParse(t, document, Options{})
+		network, _ := mustParse(t, document, sbml.Options{})
 		if got := propensities(network, []float64{a, b, 0, 2}, now)[0]; !near(got, want) {
 			t.Errorf("%s is %v, want %v", formula, got, want)
 		}

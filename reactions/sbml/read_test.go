@@ -1,9 +1,10 @@
-package sbml
+package sbml_test
 
 import (
 	"strings"
 	"testing"
 
+	"github.com/maxkin-dev/maxkin/reactions/sbml"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 )
@@ -101,7 +102,7 @@ func TestEvents(t *testing.T) {
 func TestUntidyFilesMeanTheSame(t *testing.T) {
 	s := decay()
 	s.model += ` name="Zerfall bei 37 °C"`
-	want, _ := mustParse(t, s.text(), Options{})
+	want, _ := mustParse(t, s.text(), sbml.Options{})
 	encode := func(encoded string, err error) string {
 		if err != nil {
 			t.Fatal(err)
@@ -128,7 +129,7 @@ func TestUntidyFilesMeanTheSame(t *testing.T) {
 			`<annotation><x:species xmlns:x="urn:x" id="A"><listOfEvents/></x:species></annotation>`),
 		"layout": s.text("level=", layout, "</model>", `<layout:listOfLayouts><layout:layout layout:id="A"/></layout:listOfLayouts></model>`),
 	} {
-		if got, warnings := mustParse(t, document, Options{}); got.TOML() != want.TOML() || warnings != "[]" {
+		if got, warnings := mustParse(t, document, sbml.Options{}); got.TOML() != want.TOML() || warnings != "[]" {
 			t.Errorf("%s: %s\n%s", name, warnings, got.TOML())
 		}
 	}

@@ -1,4 +1,4 @@
-package sbml
+package sbml_test
 
 import (
 	"errors"
@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/maxkin-dev/maxkin/reactions"
+	"github.com/maxkin-dev/maxkin/reactions/sbml"
 )
 
 // refusal is a document, some text on the line at fault, and the words that its message must hold.
@@ -92,7 +93,7 @@ func refusals() map[string]refusal {
 
 func TestRefusals(t *testing.T) {
 	for name, c := range refusals() {
-		_, _, err := Parse("m.xml", []byte(c.document), Options{})
+		_, _, err := sbml.Parse("m.xml", []byte(c.document), sbml.Options{})
 		mistake, ok := errors.AsType[*reactions.Error](err)
 		if !ok {
 			t.Errorf("%s: got %v", name, err)
@@ -112,7 +113,7 @@ func TestRefusals(t *testing.T) {
 
 func TestMistakesComeTogether(t *testing.T) {
 	document := standard().reaction("u", "-> A", "(delay B 1)").reaction("v", "A ->", "(times -1 A)").event("e", "(gt A 1)", "B = x").text(`"4"`, `"4.5"`)
-	if _, _, err := Parse("m.xml", []byte(document), Options{}); err == nil || strings.Count(err.Error(), "m.xml:") != 4 {
+	if _, _, err := sbml.Parse("m.xml", []byte(document), sbml.Options{}); err == nil || strings.Count(err.Error(), "m.xml:") != 4 {
 		t.Errorf("want four mistakes, got %v", err)
 	}
 }

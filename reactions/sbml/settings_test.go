@@ -1,4 +1,4 @@
-package sbml
+package sbml_test
 
 import (
 	"fmt"
@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/maxkin-dev/maxkin/internal/model/kinetics"
+	"github.com/maxkin-dev/maxkin/reactions/sbml"
 )
 
 // goesByValues has each thing that reading works out from values.
@@ -34,7 +35,7 @@ func goesByValues(v map[string]float64) string {
 func TestANewValueGivesWhatEditingTheFileWould(t *testing.T) {
 	random := rand.New(rand.NewPCG(4, 4))
 	declared := map[string]float64{"cell": 1, "A": 3, "S": 2, "k": 1, "n": 1, "td": 1, "rank": 1, "yield": 1, "sign": 1}
-	network, _ := mustParse(t, goesByValues(declared), Options{})
+	network, _ := mustParse(t, goesByValues(declared), sbml.Options{})
 	if hidden := kinetics.Of(network).Source.Hidden(); !slices.Contains(hidden, "cell") {
 		t.Errorf("the volume is not among %v", hidden)
 	}
@@ -62,14 +63,14 @@ func TestANewValueGivesWhatEditingTheFileWould(t *testing.T) {
 			}
 			edited[name] = value
 		}
-		if want, _ := mustParse(t, goesByValues(edited), Options{}); changed.TOML() != want.TOML() {
+		if want, _ := mustParse(t, goesByValues(edited), sbml.Options{}); changed.TOML() != want.TOML() {
 			t.Fatalf("with %v, got\n%s\nwant\n%s", edited, changed.TOML(), want.TOML())
 		}
 	}
 }
 
 func TestGoroutinesMayShareAReadNetwork(t *testing.T) {
-	network, _ := mustParse(t, decay().initial("C", "k").text(), Options{})
+	network, _ := mustParse(t, decay().initial("C", "k").text(), sbml.Options{})
 	var group sync.WaitGroup
 	for k := range int64(4) {
 		group.Go(func() {
@@ -83,7 +84,7 @@ func TestGoroutinesMayShareAReadNetwork(t *testing.T) {
 
 func TestNewValuesKeepTheUnitAndTheTimes(t *testing.T) {
 	document := decay().text(append(level2, `"6"`, `"1e-20"`, `"4"`, `"0"`, `Amount="2"`, `Amount="0"`)...)
-	network, warnings, err := ParseWith("m.xml", []byte(document), Options{}, map[string]float64{"A": 50})
+	network, warnings, err := sbml.ParseWith("m.xml", []byte(document), sbml.Options{}, map[string]float64{"A": 50})
 	if err != nil {
 		t.Fatal(err)
 	}

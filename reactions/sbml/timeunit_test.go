@@ -1,4 +1,4 @@
-package sbml
+package sbml_test
 
 import (
 	"fmt"
@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/maxkin-dev/maxkin/reactions"
+	"github.com/maxkin-dev/maxkin/reactions/sbml"
 )
 
 func TestTimeUnit(t *testing.T) {
@@ -17,7 +18,7 @@ func TestTimeUnit(t *testing.T) {
 		t.Errorf("the model file lost its unit: %v\n%s", err, network.TOML())
 	}
 	var written strings.Builder
-	if err := Write(&written, network); err != nil {
+	if err := sbml.Write(&written, network); err != nil {
 		t.Fatal(err)
 	}
 	foreign := func(multiplier int) string {
@@ -26,7 +27,7 @@ func TestTimeUnit(t *testing.T) {
 				`</listOfUnits></unitDefinition></listOfUnitDefinitions><listOfCompartments>`, multiplier)).Replace(written.String())
 	}
 	for want, document := range map[string]string{"cell cycles": written.String(), "min": foreign(60), "": foreign(7)} {
-		if read, _, err := Parse("m.xml", []byte(document), Options{}); err != nil {
+		if read, _, err := sbml.Parse("m.xml", []byte(document), sbml.Options{}); err != nil {
 			t.Error(err)
 		} else if read.TimeUnit() != want {
 			t.Errorf("got the unit %q, want %q", read.TimeUnit(), want)

@@ -1,4 +1,4 @@
-package sbml
+package sbml_test
 
 import (
 	"io"
@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/maxkin-dev/maxkin/internal/model/kinetics"
+	"github.com/maxkin-dev/maxkin/reactions/sbml"
 )
 
 func TestTriggersAndDelays(t *testing.T) {
@@ -41,7 +42,7 @@ func TestLongPiecewiseTakesTheFirstPiece(t *testing.T) {
 	for i := range 400 {
 		pieces.WriteString("(piece " + strconv.Itoa(i) + " (lt time " + strconv.Itoa(i+1) + "))")
 	}
-	network, _ := mustParse(t, lawOf("-> A", "(piecewise "+pieces.String()+" (otherwise 400))"), Options{})
+	network, _ := mustParse(t, lawOf("-> A", "(piecewise "+pieces.String()+" (otherwise 400))"), sbml.Options{})
 	network = fromTOML(t, network.TOML())
 	for now := 0.5; now < 402; now++ {
 		if got := propensities(network, make([]float64, 4), now)[0]; got != min(math.Floor(now), 400) {
@@ -84,7 +85,7 @@ func TestInputsAndBurstSizesComeBack(t *testing.T) {
 }
 
 func TestFeaturesWithoutACounterpartAreRefused(t *testing.T) {
-	err := Write(io.Discard, fromTOML(t, `[species]
+	err := sbml.Write(io.Discard, fromTOML(t, `[species]
 M = 0
 [parameters]
 k = { law = "gamma", mean = 2, cv = 0.5 }

@@ -1,9 +1,10 @@
-package sbml
+package sbml_test
 
 import (
 	"bytes"
 	"errors"
 	"fmt"
+	"io"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -15,12 +16,13 @@ import (
 	"github.com/maxkin-dev/maxkin/internal/solver/fsp"
 	"github.com/maxkin-dev/maxkin/models"
 	"github.com/maxkin-dev/maxkin/reactions"
+	"github.com/maxkin-dev/maxkin/reactions/sbml"
 )
 
 func written(t testing.TB, network *reactions.Network) string {
 	t.Helper()
 	var out bytes.Buffer
-	if err := Write(&out, network); err != nil {
+	if err := sbml.Write(&out, network); err != nil {
 		t.Fatal(err)
 	}
 	return out.String()
@@ -38,7 +40,7 @@ func fromTOML(t *testing.T, file string) *reactions.Network {
 // roundTrip takes a network to SBML, and that to TOML.
 func roundTrip(t *testing.T, network *reactions.Network) *reactions.Network {
 	t.Helper()
-	back, warnings := mustParse(t, written(t, network), Options{})
+	back, warnings := mustParse(t, written(t, network), sbml.Options{})
 	if warnings != "[]" {
 		t.Errorf("%s on reading back\n%s", warnings, network.TOML())
 	}
@@ -138,7 +140,7 @@ func TestBuiltInModelsComeBackOrAreRefused(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if newWriter(kinetics.Of(network)).checkExpressible() != nil {
+		if sbml.Write(io.Discard, network) != nil {
 			continue
 		}
 		counts := make([]float64, len(network.Species()))
@@ -154,7 +156,7 @@ func TestBuiltInModelsComeBackOrAreRefused(t *testing.T) {
 // Other programs know nothing of the rule that a reaction needs its reactants.
 func TestWrittenLawsVanishWithoutReactants(t *testing.T) {
 	document := written(t, fromTOML(t, "[species]\nX = 5\n[reactions]\nloss = { equation = \"2 X -> 0\", propensity = \"3\" }"))
-	network, _ := mustParse(t, strings.ReplaceAll(document, "listOfReactants", "listOfProducts"), Options{})
+	network, _ := mustParse(t, strings.ReplaceAll(document, "listOfReactants", "listOfProducts"), sbml.Options{})
 	for count, want := range []float64{0, 0, 3, 3} {
 		if got := propensities(network, []float64{float64(count)}, 0)[0]; got != want {
 			t.Errorf("at X = %d the law is %v, want %v", count, got, want)
@@ -164,7 +166,7 @@ func TestWrittenLawsVanishWithoutReactants(t *testing.T) {
 
 func TestWhatSBMLCannotHoldIsRefused(t *testing.T) {
 	var out bytes.Buffer
-	err := Write(&out, fromTOML(t, "[species]\nM = { poisson = 2 }\nP = { pmf = [0.5, 0.5] }\n[reactions]\nfire = \"0 -> geometric(3) P @ 1\"\nbig = \"500 P -> 0 @ 1\""))
+	err := sbml.Write(&out, fromTOML(t, "[species]\nM = { poisson = 2 }\nP = { pmf = [0.5, 0.5] }\n[reactions]\nfire = \"0 -> geometric(3) P @ 1\"\nbig = \"500 P -> 0 @ 1\""))
 	if !errors.As(err, new(*reactions.Error)) || out.Len() > 0 {
 		t.Fatalf("%v, and %d bytes written", err, out.Len())
 	}

@@ -1,4 +1,4 @@
-package counts
+package counts_test
 
 import (
 	"bytes"
@@ -13,6 +13,7 @@ import (
 	"testing"
 
 	"github.com/maxkin-dev/maxkin/internal/fault"
+	"github.com/maxkin-dev/maxkin/internal/input/counts"
 )
 
 const (
@@ -52,7 +53,7 @@ func TestTenXFolders(t *testing.T) {
 		{filepath.Join(geo, "GSM1_matrix.mtx.gz"), "", "Actb 4:1 5:1; Fos 0:2"},
 		{folderOf(t, "matrix.mtx", matrix, "genes.tsv", "E1\ta\nE2\ta\nE3\tb\n", "barcodes.tsv", "A\nC"), "", "a (E1) 4:1 5:1; a (E2) 0:2; b 0:1 70:1"},
 	} {
-		if table, err := Read(t.Context(), c.path, Query{Counts: names(c.genes)}); err != nil {
+		if table, err := counts.Read(t.Context(), c.path, counts.Query{Counts: names(c.genes)}); err != nil {
 			t.Errorf("%s: %v", c.want, err)
 		} else if got := show(table); got != c.want {
 			t.Errorf("got %s, want %s", got, c.want)
@@ -70,7 +71,7 @@ func TestTenXFolders(t *testing.T) {
 		geo:                                              "2 matrices",
 		t.TempDir():                                      "no matrix.mtx",
 	} {
-		_, err := Read(t.Context(), path, Query{})
+		_, err := counts.Read(t.Context(), path, counts.Query{})
 		if mistake := (*fault.Error)(nil); !errors.As(err, &mistake) || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)
 		}
@@ -91,8 +92,8 @@ func TestEntriesInAnyOrderAgreeWithTheTable(t *testing.T) {
 	}
 	random.Shuffle(len(entries), func(i, j int) { entries[i], entries[j] = entries[j], entries[i] })
 	matrix := banner + fmt.Sprintln(3, cells, len(entries)) + strings.Join(entries, "")
-	q := Query{Layout: GenesByCells, Counts: names("Actb Fos"), Joint: true}
-	got, err := Read(t.Context(), folderOf(t, "matrix.mtx", matrix, "features.tsv", features, "barcodes.tsv", strings.Repeat("A\n", cells)), q)
+	q := counts.Query{Layout: counts.GenesByCells, Counts: names("Actb Fos"), Joint: true}
+	got, err := counts.Read(t.Context(), folderOf(t, "matrix.mtx", matrix, "features.tsv", features, "barcodes.tsv", strings.Repeat("A\n", cells)), q)
 	want, denseErr := readText(t, dense, q)
 	if err != nil || denseErr != nil || show(got) != show(want) {
 		t.Errorf("the two differ: %v, %v", err, denseErr)
@@ -100,7 +101,7 @@ func TestEntriesInAnyOrderAgreeWithTheTable(t *testing.T) {
 }
 
 // checkSound fails unless a reading gave a placed error, or series that all have cells.
-func checkSound(t *testing.T, table *Table, err error) {
+func checkSound(t *testing.T, table *counts.Table, err error) {
 	if err != nil {
 		if !errors.As(err, new(*fault.Error)) {
 			t.Fatalf("the error has no place: %v", err)
@@ -131,7 +132,7 @@ func FuzzMatrixMarket(f *testing.F) {
 		if err := os.WriteFile(filepath.Join(dir, "matrix.mtx"), []byte(matrix), 0o666); err != nil {
 			t.Fatal(err)
 		}
-		table, err := Read(t.Context(), dir, Query{})
+		table, err := counts.Read(t.Context(), dir, counts.Query{})
 		checkSound(t, table, err)
 	})
 }
@@ -141,7 +142,7 @@ func FuzzLayouts(f *testing.F) {
 	f.Add(",\n,0", uint8(2))
 	f.Add("gene,c1,c2\ng,x,y\nn,1,2\nt,0,1\na,0,7\nb,NA,1\n", uint8(0xfd))
 	f.Fuzz(func(t *testing.T, content string, choices uint8) {
-		q := Query{Layout: Layout(choices & 3 % 3), Joint: choices&4 != 0}
+		q := counts.Query{Layout: counts.Layout(choices & 3 % 3), Joint: choices&4 != 0}
 		if choices&8 != 0 {
 			q.Counts = names("a b")
 		}
@@ -152,7 +153,7 @@ func FuzzLayouts(f *testing.F) {
 			q.Cells = "n"
 		}
 		if choices&64 != 0 {
-			q.Where = []Match{{"g", names("x 1")}}
+			q.Where = []counts.Match{{"g", names("x 1")}}
 		}
 		table, err := readText(t, content, q)
 		checkSound(t, table, err)

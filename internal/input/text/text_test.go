@@ -1,9 +1,10 @@
-package text
+package text_test
 
 import (
 	"strings"
 	"testing"
 
+	"github.com/maxkin-dev/maxkin/internal/input/text"
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
@@ -27,7 +28,7 @@ func TestDecodeReadsEveryEncodingAndLineEnd(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			if got, err := Decode([]byte(saved)); got != clean || err != nil {
+			if got, err := text.Decode([]byte(saved)); got != clean || err != nil {
 				t.Errorf("%s with %q: got %q, %v", name, ending, got, err)
 			}
 		}
@@ -35,14 +36,14 @@ func TestDecodeReadsEveryEncodingAndLineEnd(t *testing.T) {
 }
 
 func TestDecodeMendsOnlyTheLegacyLine(t *testing.T) {
-	if got, _ := Decode([]byte("\uFEFFγ\n\xb5M\nä ö \xb0\n# \xe1\xe5\xeb\xee\xea")); got != "γ\nµM\nä ö °\n# áåëîê" {
+	if got, _ := text.Decode([]byte("\uFEFFγ\n\xb5M\nä ö \xb0\n# \xe1\xe5\xeb\xee\xea")); got != "γ\nµM\nä ö °\n# áåëîê" {
 		t.Errorf("got %q", got)
 	}
 }
 
 func TestDecodeRefusesWhatItCannotRead(t *testing.T) {
 	for _, content := range []string{"PK\x03\x04\x14\x00\x00\x00", "\xff\xfea\x00b", "name = '\xe1\xe5\xeb\xee\xea'", "\"k_\xe3\" = 1"} {
-		if got, err := Decode([]byte(content)); err == nil {
+		if got, err := text.Decode([]byte(content)); err == nil {
 			t.Errorf("%q read as %q", content, got)
 		}
 	}
@@ -54,17 +55,17 @@ func TestNearest(t *testing.T) {
 		"paramters": "parameters", "params": "parameters", "tiem": "time", "times": "time", "dimer": "Dimer", "Dimmer": "Dimer",
 		"c9": "c1", "K": "k", "x": "", "volume": "", "": "", strings.Repeat("a", 1e5): "",
 	} {
-		if got, ok := Nearest(word, known); got != want || ok != (want != "") {
+		if got, ok := text.Nearest(word, known); got != want || ok != (want != "") {
 			t.Errorf("Nearest(%.20q) = %q, %v; want %q", word, got, ok, want)
 		}
 	}
-	if got := Advice("tiem", known, "ask") + Advice("volume", known, "ask"); got != `; did you mean "time"?; ask` {
+	if got := text.Advice("tiem", known, "ask") + text.Advice("volume", known, "ask"); got != `; did you mean "time"?; ask` {
 		t.Errorf("advice %q", got)
 	}
 }
 
 func TestQuoteShortensAndEscapes(t *testing.T) {
-	if got := Quote("\x1b" + strings.Repeat("é", 1000)); got != `"\x1b`+strings.Repeat("é", 59)+`…"` {
+	if got := text.Quote("\x1b" + strings.Repeat("é", 1000)); got != `"\x1b`+strings.Repeat("é", 59)+`…"` {
 		t.Errorf("got %s", got)
 	}
 }

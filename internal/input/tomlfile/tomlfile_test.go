@@ -1,4 +1,4 @@
-package tomlfile
+package tomlfile_test
 
 import (
 	"fmt"
@@ -8,16 +8,19 @@ import (
 	"testing"
 
 	"github.com/maxkin-dev/maxkin/internal/fault"
+	"github.com/maxkin-dev/maxkin/internal/input/tomlfile"
 )
 
-func parse(source string) (*Value, error) { return Parse([]byte(source), &fault.List{File: "f"}) }
+func parse(source string) (*tomlfile.Value, error) {
+	return tomlfile.Parse([]byte(source), &fault.List{File: "f"})
+}
 
-func outline(v *Value) string {
+func outline(v *tomlfile.Value) string {
 	var parts []string
 	for _, item := range v.Items {
 		parts = append(parts, outline(item))
 	}
-	if v.Kind == Table || v.Kind == Array {
+	if v.Kind == tomlfile.Table || v.Kind == tomlfile.Array {
 		return fmt.Sprintf("%s:%d(%s)", v.Key, v.Line, strings.Join(parts, " "))
 	}
 	return fmt.Sprintf("%s:%d", v.Key, v.Line)
@@ -74,11 +77,11 @@ func TestAllSyntaxErrorsAtOnce(t *testing.T) {
 
 func TestWrittenTextReadsBack(t *testing.T) {
 	const awkward = "a \"b\" \\ \t\r\n\x7f\x00 γ = [#"
-	var w Writer
-	w.Set(awkward, Quote(awkward))
+	var w tomlfile.Writer
+	w.Set(awkward, tomlfile.Quote(awkward))
 	w.Open("[empty]")
 	w.Open("[list]")
-	w.Set("x", List(strings.Fields(strings.Repeat("1.5 ", 100))))
+	w.Set("x", tomlfile.List(strings.Fields(strings.Repeat("1.5 ", 100))))
 	top, err := parse(w.String())
 	if err != nil {
 		t.Fatal(err)
@@ -94,11 +97,11 @@ func TestReadFileRefusals(t *testing.T) {
 	if err := os.WriteFile(large, nil, 0o600); err != nil {
 		t.Fatal(err)
 	}
-	if err := os.Truncate(large, MaxSize+1); err != nil {
+	if err := os.Truncate(large, tomlfile.MaxSize+1); err != nil {
 		t.Fatal(err)
 	}
 	for path, want := range map[string]string{folder: "folder", large: "67108865 bytes", large + "r": "no such file"} {
-		if _, err := ReadFile(path); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := tomlfile.ReadFile(path); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v", path, err)
 		}
 	}

@@ -1,15 +1,17 @@
-package expr
+package expr_test
 
 import (
 	"math"
 	"math/rand/v2"
 	"strings"
 	"testing"
+
+	"github.com/maxkin-dev/maxkin/internal/model/expr"
 )
 
-func mustParse(t *testing.T, source string) *Node {
+func mustParse(t *testing.T, source string) *expr.Node {
 	t.Helper()
-	n, err := Parse(source)
+	n, err := expr.Parse(source)
 	if err != nil {
 		t.Fatalf("%.40s: %v", source, err)
 	}
@@ -28,9 +30,9 @@ func TestValuesAtTimeThree(t *testing.T) {
 		"if(t > 3, log(-1), 2)": 2, "if(t >= 3, 4, 1 / 0)": 4, "if(t - 3, 1, 2)": 2, "2 * (t == 3)": 2, "(t ≠ 3)": 0,
 		"if(1 < t < 2 or not t <= 2 and t != 4, 1, 0)": 1, "if(t < 0 && sqrt(-t) > 1 || !(t > 0), 1, 5)": 5,
 		"ln(1) + log(exp(2))": 2, "log10(100)": 2, "sin(0) + cos(0) + tanh(0)": 1,
-		strings.Repeat("(", MaxDepth) + "t" + strings.Repeat(")", MaxDepth): 3,
-		"0" + strings.Repeat(" + t - 1", 100_000):                           200_000,
-		"t" + strings.Repeat(" * 2 / 2", 5000):                              3,
+		strings.Repeat("(", expr.MaxDepth) + "t" + strings.Repeat(")", expr.MaxDepth): 3,
+		"0" + strings.Repeat(" + t - 1", 100_000):                                     200_000,
+		"t" + strings.Repeat(" * 2 / 2", 5000):                                        3,
 	} {
 		if got := mustParse(t, source).At(3); math.Abs(got-want) > 1e-15 {
 			t.Errorf("%.40s = %v, want %v", source, got, want)
@@ -45,12 +47,12 @@ func TestMistakesAreExplained(t *testing.T) {
 		"if(t = 1, 1, 0)": "==", "if(t > 1, 2)": "two values", "hill(t, 2)": "three", "mod(1, 2, 3)": "two arguments",
 		strings.Repeat("if(", 99) + "t" + strings.Repeat(", 1, 2)", 99): "shorten",
 		"1e999": "too large", "a $ b": `"$"`, "* 2": "expected a number", "\xff": "expected a number",
-		strings.Repeat("(", MaxDepth+1) + "1" + strings.Repeat(")", MaxDepth+1): "200",
-		strings.Repeat("-", 1e6) + "1":                                          "200",
-		strings.Repeat("2^", 1e6) + "1":                                         "200",
-		strings.Repeat("exp(", 1e6):                                             "200",
+		strings.Repeat("(", expr.MaxDepth+1) + "1" + strings.Repeat(")", expr.MaxDepth+1): "200",
+		strings.Repeat("-", 1e6) + "1":  "200",
+		strings.Repeat("2^", 1e6) + "1": "200",
+		strings.Repeat("exp(", 1e6):     "200",
 	} {
-		if _, err := Parse(source); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := expr.Parse(source); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.40q: got %v, want a message with %s", source, err, want)
 		}
 	}
@@ -61,7 +63,7 @@ func TestConditions(t *testing.T) {
 		"X>=15": "X >= 15", "1 < X ≤ 5": "1 < X and X <= 5", "not X > 1 OR (Y + 1) * 2 < t": "not (X > 1) or (Y + 1) * 2 < t",
 		"not > or": "not > or", "X": "", "X > 1 and Y": "", "X = 1": "", "X >": "", "X > 1, 2": "",
 	} {
-		if n, err := ParseCondition(source); (err != nil) != (want == "") || err == nil && n.String() != want {
+		if n, err := expr.ParseCondition(source); (err != nil) != (want == "") || err == nil && n.String() != want {
 			t.Errorf("%s gives %v, %v; want %q", source, n, err, want)
 		}
 	}
@@ -82,7 +84,7 @@ func TestPrinting(t *testing.T) {
 			t.Errorf("%s prints as %s and %s", c[0], n, n.LaTeX())
 		}
 	}
-	if got := LaTeXName(`\input{x}%$Ωω`); got != `\mathrm{\backslash{}input\{x\}\%\$\Omega{}\omega{}}` {
+	if got := expr.LaTeXName(`\input{x}%$Ωω`); got != `\mathrm{\backslash{}input\{x\}\%\$\Omega{}\omega{}}` {
 		t.Errorf("name prints as %s", got)
 	}
 }
@@ -91,30 +93,30 @@ func TestFold(t *testing.T) {
 	for source, want := range map[string]string{
 		"k * 3 + t": "6 + t", "(k - 2) * exp(t)": "0", "0 / t": "0", "t^(k - 1) * 1 + 0": "t", "t^0": "1", "--t": "t", "0 * (1/0)": "(0 / 0)",
 	} {
-		n := mustParse(t, source).Substitute(func(leaf *Node) *Node {
-			if leaf.Op == Parameter {
-				return &Node{Op: Parameter}
+		n := mustParse(t, source).Substitute(func(leaf *expr.Node) *expr.Node {
+			if leaf.Op == expr.Parameter {
+				return &expr.Node{Op: expr.Parameter}
 			}
 			return leaf
 		})
-		if got := Fold(n, []float64{2}).String(); got != want {
+		if got := expr.Fold(n, []float64{2}).String(); got != want {
 			t.Errorf("%s folds to %s, want %s", source, got, want)
 		}
 	}
 }
 
-func randomTree(r *rand.Rand, depth int) *Node {
+func randomTree(r *rand.Rand, depth int) *expr.Node {
 	if depth == 0 || r.IntN(6) == 0 {
 		if r.IntN(2) == 0 {
-			return &Node{Op: Time}
+			return &expr.Node{Op: expr.Time}
 		}
-		return Constant(float64(r.IntN(13)-6) / 2)
+		return expr.Constant(float64(r.IntN(13)-6) / 2)
 	}
-	op := Neg + Op(r.IntN(int(When-Neg)+1))
-	if op < Add {
-		return Unary(op, randomTree(r, depth-1))
+	op := expr.Neg + expr.Op(r.IntN(int(expr.When-expr.Neg)+1))
+	if op < expr.Add {
+		return expr.Unary(op, randomTree(r, depth-1))
 	}
-	return Binary(op, randomTree(r, depth-1), randomTree(r, depth-1))
+	return expr.Binary(op, randomTree(r, depth-1), randomTree(r, depth-1))
 }
 
 func TestTextParsesBackToTheSameValue(t *testing.T) {
@@ -131,11 +133,11 @@ func TestBoundsEncloseEveryValue(t *testing.T) {
 	r := rand.New(rand.NewPCG(2, 2))
 	for range 30_000 {
 		n, start, width := randomTree(r, 4), float64(r.IntN(8))/2, math.Pow(2, float64(r.IntN(8)-4))
-		bounds := n.Bounds(&Values{}, start, start+width)
+		bounds := n.Bounds(&expr.Values{}, start, start+width)
 		for i := range 17 {
 			at := start + width*float64(i)/16
 			value, singular := n.At(at), false
-			n.Walk(func(part *Node) { singular = singular || !(math.Abs(part.At(at)) < math.Inf(1)) })
+			n.Walk(func(part *expr.Node) { singular = singular || !(math.Abs(part.At(at)) < math.Inf(1)) })
 			slack := 1e-12 * math.Abs(value)
 			if math.IsNaN(value) && bounds.Finite() || !singular && !(value >= bounds.Lo-slack && value <= bounds.Hi+slack) {
 				t.Fatalf("%s is %v at %v, outside %v on [%v, %v]", n, value, at, bounds, start, start+width)
@@ -163,8 +165,8 @@ func FuzzParse(f *testing.F) {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, source string) {
-		n, err := Parse(source)
-		if err != nil || len(source) > 2*MaxDepth {
+		n, err := expr.Parse(source)
+		if err != nil || len(source) > 2*expr.MaxDepth {
 			return
 		}
 		if again := mustParse(t, n.String()); again.String() != n.String() {

@@ -103,7 +103,7 @@ func (b builder) parameter(p UncheckedValue) Parameter {
 	case p.Input == nil:
 		parameter.Definition = b.resolve(p.Value, ofParametersAndTime, where, nil)
 	case p.Input.check(p.Name, p.Line, b.faults):
-		parameter.Input, parameter.Definition = p.Input, p.Input.formula()
+		parameter.Input, parameter.Definition = p.Input, p.Input.Formula()
 	}
 	return parameter
 }

@@ -92,7 +92,7 @@ func (r resolver) resolve(n *expr.Node) *expr.Node {
 		if r.known[leaf.Index] == nil {
 			switch p := r.Parameters[leaf.Index]; {
 			case p.Input != nil:
-				r.known[leaf.Index], _ = p.Input.segment(r.time)
+				r.known[leaf.Index], _ = p.Input.Segment(r.time)
 			case p.Definition.Uses(expr.Parameter) || p.Definition.Uses(expr.Time):
 				r.known[leaf.Index] = r.resolve(p.Definition)
 			default:

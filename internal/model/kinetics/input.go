@@ -57,8 +57,8 @@ func (in *Input) knot(k int) (time, value float64) {
 	return timing.Round(in.Times[i] + float64((k-i)/n)*in.Period), in.Values[i]
 }
 
-// segment returns the input's formula from a time on, and until when that holds.
-func (in *Input) segment(t float64) (formula *expr.Node, until float64) {
+// Segment returns the input's formula from a time on, and until when that holds.
+func (in *Input) Segment(t float64) (formula *expr.Node, until float64) {
 	n := len(in.Times)
 	next := sort.Search(n, func(k int) bool { return in.Times[k] > t })
 	switch {
@@ -92,8 +92,8 @@ func (in *Input) line(k int, t *expr.Node) *expr.Node {
 	return expr.Simplified(expr.Add, expr.Constant(min(from, to)), rise)
 }
 
-// formula returns the input at all times, as one expression.
-func (in *Input) formula() *expr.Node {
+// Formula returns the input at all times, as one expression.
+func (in *Input) Formula() *expr.Node {
 	t, n, first := &expr.Node{Op: expr.Time}, len(in.Times), expr.Constant(in.Times[0])
 	if in.Period > 0 {
 		t = expr.Simplified(expr.Add, first, expr.Binary(expr.Mod, expr.Simplified(expr.Sub, t, first), expr.Constant(in.Period)))

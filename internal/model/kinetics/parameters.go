@@ -113,7 +113,7 @@ func (e *evaluator) derive() {
 		}
 		p, definition := &e.Parameters[i], e.Parameters[i].Definition
 		if p.Input != nil {
-			definition, _ = p.Input.segment(e.values.Time)
+			definition, _ = p.Input.Segment(e.values.Time)
 		}
 		timed := definition.Uses(expr.Time)
 		e.followsTime = e.followsTime || timed || p.Input != nil

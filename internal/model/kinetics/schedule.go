@@ -131,7 +131,7 @@ func (e *evaluator) nextCorner(inputs []bool) (p *Parameter, corner float64) {
 	corner = math.Inf(1)
 	for i, marked := range inputs {
 		if marked && e.Parameters[i].Input != nil && !e.pinned[i] {
-			if _, until := e.Parameters[i].Input.segment(e.values.Time); until < corner {
+			if _, until := e.Parameters[i].Input.Segment(e.values.Time); until < corner {
 				p, corner = &e.Parameters[i], until
 			}
 		}

@@ -1,4 +1,4 @@
-package states
+package states_test
 
 import (
 	"math"
@@ -7,11 +7,12 @@ import (
 	"testing"
 
 	"github.com/maxkin-dev/maxkin/internal/model/kinetics"
+	"github.com/maxkin-dev/maxkin/internal/model/states"
 )
 
 func TestSetAgreesWithAMap(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
-	set, numbers := NewSet(3), map[[3]int64]int{}
+	set, numbers := states.NewSet(3), map[[3]int64]int{}
 	for i := range 20_000 {
 		state := [3]int64{random.Int64N(20), random.Int64N(20) << 40, random.Int64N(20) - 10}
 		want, known := numbers[state]
@@ -32,7 +33,7 @@ func TestSetAgreesWithAMap(t *testing.T) {
 }
 
 func TestSetOfEmptyVectorsHasOneState(t *testing.T) {
-	set := NewSet(0)
+	set := states.NewSet(0)
 	if set.Add(nil) != 0 || set.Add([]int64{}) != 0 || set.Len() != 1 {
 		t.Errorf("there are %d states", set.Len())
 	}
@@ -44,7 +45,7 @@ func TestExploreAddsWholeLayers(t *testing.T) {
 		visit([]int64{state[0], state[1] + 1})
 	}
 	for _, c := range []struct{ wanted, limit, size int }{{0, 100, 3}, {7, 100, 10}, {10, 100, 10}, {50, 8, 8}} {
-		set := NewSet(2)
+		set := states.NewSet(2)
 		set.Explore([]int{set.Add([]int64{0, 0})}, quadrant, c.wanted, c.limit)
 		if set.Len() != c.size {
 			t.Errorf("%+v: there are %d states", c, set.Len())
@@ -57,7 +58,7 @@ func TestBurstsHaveTheirMassAndMean(t *testing.T) {
 	for _, law := range []kinetics.Law{kinetics.Poisson, kinetics.Geometric} {
 		for _, mean := range []float64{0, 1e-6, 0.5, 1, 30, 2000} {
 			mass, first := 0.0, 0.0
-			for _, o := range SizeOutcomes(kinetics.Size{Law: law, Mean: mean}, negligible) {
+			for _, o := range states.SizeOutcomes(kinetics.Size{Law: law, Mean: mean}, negligible) {
 				mass, first = mass+o.Probability, first+o.Probability*float64(o.Count)
 			}
 			if mass < 1-1.01*negligible || mass > 1+1e-10 || math.Abs(first-mean) > 30*negligible*(1+mean) {
@@ -68,26 +69,26 @@ func TestBurstsHaveTheirMassAndMean(t *testing.T) {
 }
 
 func TestProductMultipliesIndependentStarts(t *testing.T) {
-	factors := [][]Outcome{
-		StartOutcomes(kinetics.Start{Law: kinetics.Tabulated, PMF: []float64{0.25, 0, 0.75}}, 0),
-		StartOutcomes(kinetics.Start{Count: 7}, 0),
-		StartOutcomes(kinetics.Start{Law: kinetics.Poisson, Mean: 2}, 1e-12),
+	factors := [][]states.Outcome{
+		states.StartOutcomes(kinetics.Start{Law: kinetics.Tabulated, PMF: []float64{0.25, 0, 0.75}}, 0),
+		states.StartOutcomes(kinetics.Start{Count: 7}, 0),
+		states.StartOutcomes(kinetics.Start{Law: kinetics.Poisson, Mean: 2}, 1e-12),
 	}
 	visits := 0.0
-	Product(factors, func(counts []int64, probability float64) {
+	states.Product(factors, func(counts []int64, probability float64) {
 		visits++
 		poisson := math.Exp(-2) * math.Pow(2, float64(counts[2])) / math.Gamma(float64(counts[2]+1))
 		if want := (0.25 + 0.25*float64(counts[0])) * poisson; counts[0] == 1 || counts[1] != 7 || math.Abs(probability/want-1) > 1e-12 {
 			t.Errorf("%v has probability %v, want %v", counts, probability, want)
 		}
 	})
-	if visits != Combinations(factors) {
-		t.Errorf("%v visits of %v combinations", visits, Combinations(factors))
+	if visits != states.Combinations(factors) {
+		t.Errorf("%v visits of %v combinations", visits, states.Combinations(factors))
 	}
 }
 
 func TestSortedRunsTheWidestCountFastest(t *testing.T) {
-	set := NewSet(3)
+	set := states.NewSet(3)
 	for _, state := range [][]int64{{1000, 1, 7}, {0, 1, 7}, {5, 0, 7}, {1000, 0, 7}, {5, 1, 7}} {
 		set.Add(state)
 	}

@@ -1,4 +1,4 @@
-package stoich
+package stoich_test
 
 import (
 	"errors"
@@ -7,17 +7,18 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/maxkin-dev/maxkin/internal/model/stoich"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/optimize/convex/lp"
 )
 
 // randomMoves returns vectors, and the matrix that has them as columns.
-func randomMoves(r *rand.Rand, size, count int) ([]Vector, *mat.Dense) {
-	moves, matrix := make([]Vector, count), mat.NewDense(size, count, nil)
+func randomMoves(r *rand.Rand, size, count int) ([]stoich.Vector, *mat.Dense) {
+	moves, matrix := make([]stoich.Vector, count), mat.NewDense(size, count, nil)
 	for j := range moves {
 		for _, i := range r.Perm(size)[:1+r.IntN(3)] {
 			value := []int64{-3, -2, -1, -1, -1, 1, 1, 2}[r.IntN(8)]
-			moves[j] = append(moves[j], Entry{i, value})
+			moves[j] = append(moves[j], stoich.Entry{i, value})
 			matrix.Set(i, j, float64(value))
 		}
 	}
@@ -32,7 +33,7 @@ func TestOptimaMatchAFloatingPointSolver(t *testing.T) {
 		if r.IntN(2) == 0 { // make the last move the opposite of the first
 			moves[count-1] = nil
 			for _, e := range moves[0] {
-				moves[count-1] = append(moves[count-1], Entry{e.Index, -e.Value})
+				moves[count-1] = append(moves[count-1], stoich.Entry{e.Index, -e.Value})
 			}
 			for i := range size {
 				matrix.Set(i, count-1, -matrix.At(i, 0))
@@ -45,9 +46,9 @@ func TestOptimaMatchAFloatingPointSolver(t *testing.T) {
 			b[i] = float64(origin[i])
 			a.Set(i, i, 1)
 		}
-		p := NewPolyhedron(origin, moves)
+		p := stoich.NewPolyhedron(origin, moves)
 		for i := range size {
-			weights, c := Vector{{i, 1}, {(i + 1) % size, 2}}, make([]float64, size+count)
+			weights, c := stoich.Vector{{i, 1}, {(i + 1) % size, 2}}, make([]float64, size+count)
 			c[i], c[(i+1)%size] = 1, 2
 			if least, _, err := lp.Simplex(c, a, b, 1e-10, nil); err == nil && p.Minimum(weights) != int64(math.Ceil(least-1e-7)) {
 				t.Fatalf("%v from %v: minimum of %v is %d, want %v", moves, origin, weights, p.Minimum(weights), least)
@@ -73,7 +74,7 @@ func TestInvariantsAreABasisOfTheComplement(t *testing.T) {
 	r := rand.New(rand.NewPCG(2, 2))
 	for range 500 {
 		moves, matrix := randomMoves(r, size, 1+r.IntN(6))
-		invariants := NewSpan(size, moves).Invariants()
+		invariants := stoich.NewSpan(size, moves).Invariants()
 		laws := mat.NewDense(size, size, nil)
 		for i, invariant := range invariants {
 			for _, e := range invariant {
@@ -85,7 +86,9 @@ func TestInvariantsAreABasisOfTheComplement(t *testing.T) {
 		if mat.Norm(&product, 1) != 0 || rank(laws) != len(invariants) || rank(matrix)+len(invariants) != size {
 			t.Fatalf("%v has invariants %v", moves, invariants)
 		}
-		if !slices.ContainsFunc(invariants, func(v Vector) bool { return slices.ContainsFunc(v, func(e Entry) bool { return e.Value < 0 }) }) {
+		if !slices.ContainsFunc(invariants, func(v stoich.Vector) bool {
+			return slices.ContainsFunc(v, func(e stoich.Entry) bool { return e.Value < 0 })
+		}) {
 			continue
 		}
 		if conservative(matrix) {
@@ -120,20 +123,20 @@ func TestNumbersBeyondAMachineWord(t *testing.T) {
 	const steps = 100
 	origin := make([]int64, steps+1)
 	origin[0] = 1
-	var doublings []Vector
+	var doublings []stoich.Vector
 	for i := range steps {
-		doublings = append(doublings, Vector{{i, -1}, {i + 1, 2}})
+		doublings = append(doublings, stoich.Vector{{i, -1}, {i + 1, 2}})
 	}
 	followers := map[int]float64{}
-	NewSpan(steps+1, doublings).Followers(0, func(index int, weight float64) { followers[index] = weight })
+	stoich.NewSpan(steps+1, doublings).Followers(0, func(index int, weight float64) { followers[index] = weight })
 	if len(followers) != 2 || followers[steps] != -math.Pow(2, steps) {
 		t.Errorf("followers %v", followers)
 	}
-	p := NewPolyhedron(origin, doublings)
-	if most, bounded := p.Maximum(Vector{{steps, 1}}); bounded {
+	p := stoich.NewPolyhedron(origin, doublings)
+	if most, bounded := p.Maximum(stoich.Vector{{steps, 1}}); bounded {
 		t.Errorf("2^100 came out as %d", most)
 	}
-	if most, _ := p.Maximum(Vector{{50, 1}}); most != 1<<50 {
+	if most, _ := p.Maximum(stoich.Vector{{50, 1}}); most != 1<<50 {
 		t.Errorf("2^50 came out as %d", most)
 	}
 }

@@ -1,4 +1,4 @@
-package taylor
+package taylor_test
 
 import (
 	"math"
@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/maxkin-dev/maxkin/internal/model/expr"
+	"github.com/maxkin-dev/maxkin/internal/model/taylor"
 	"github.com/maxkin-dev/maxkin/internal/numeric/series"
 	"gonum.org/v1/gonum/floats"
 )
@@ -39,7 +40,7 @@ func TestTaylorCoefficientsMatchCauchysIntegral(t *testing.T) {
 		"abs(x - y) * step(x) + min(x, y)^2 * max(x, y)":            func(x, y complex128) complex128 { return y - x + x*x*y },
 	} {
 		basis := series.NewBasis(2, 5, 0)
-		got := New(inXY(t, source), []int{0, 1}, basis).Expand(&expr.Values{Species: []float64{x0, y0}})
+		got := taylor.New(inXY(t, source), []int{0, 1}, basis).Expand(&expr.Values{Species: []float64{x0, y0}})
 		for rank, m := range basis.Monomials {
 			var sum complex128
 			for k := range points * points {
@@ -55,7 +56,7 @@ func TestTaylorCoefficientsMatchCauchysIntegral(t *testing.T) {
 
 func TestRecentreGivesTheSamePolynomial(t *testing.T) {
 	basis := series.NewBasis(2, 3, 0)
-	expansion := New(inXY(t, "x^3 - 2*x*y^2 + y"), []int{0, 1}, basis)
+	expansion := taylor.New(inXY(t, "x^3 - 2*x*y^2 + y"), []int{0, 1}, basis)
 	want := slices.Clone(expansion.Expand(&expr.Values{Species: []float64{3, -1}}))
 	got, scratch := make([]float64, len(want)), make([]float64, len(want))
 	expansion.Recentre(got, expansion.Expand(&expr.Values{Species: []float64{0, 0}}), []float64{3, -1}, scratch)
@@ -67,9 +68,9 @@ func TestRecentreGivesTheSamePolynomial(t *testing.T) {
 func TestDegreeInOneSpecies(t *testing.T) {
 	for source, want := range map[string]int{
 		"3": 0, "exp(y)": 0, "x/y + 1": 1, "-x*(x - 1)/2": 2, "(x*y + 1)^3": 3,
-		"y/x": Unbounded, "x^2.5": Unbounded, "2^x": Unbounded, "step(x)": Unbounded,
+		"y/x": taylor.Unbounded, "x^2.5": taylor.Unbounded, "2^x": taylor.Unbounded, "step(x)": taylor.Unbounded,
 	} {
-		if got := DegreeIn(inXY(t, source), func(species int) bool { return species == 0 }); got != want {
+		if got := taylor.DegreeIn(inXY(t, source), func(species int) bool { return species == 0 }); got != want {
 			t.Errorf("%s: degree %d, want %d", source, got, want)
 		}
 	}

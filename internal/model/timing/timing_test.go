@@ -1,4 +1,4 @@
-package timing
+package timing_test
 
 import (
 	"errors"
@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/maxkin-dev/maxkin/internal/model/expr"
+	"github.com/maxkin-dev/maxkin/internal/model/timing"
 )
 
 func rate(t *testing.T, source string) *expr.Node {
@@ -53,8 +54,8 @@ func TestPiecesStartAtTheSwitches(t *testing.T) {
 		{"step(t - 5)", 0, nil, 0},
 	} {
 		n := rate(t, c.rate)
-		pieces, err := Pieces(n, 0, c.end)
-		if err != nil || !slices.EqualFunc(pieces[1:], c.cuts, func(p Piece, cut float64) bool { return math.Abs(p.Start-cut) <= c.tolerance }) {
+		pieces, err := timing.Pieces(n, 0, c.end)
+		if err != nil || !slices.EqualFunc(pieces[1:], c.cuts, func(p timing.Piece, cut float64) bool { return math.Abs(p.Start-cut) <= c.tolerance }) {
 			t.Errorf("%s: got %v, %v; want cuts %v", c.rate, pieces, err, c.cuts)
 		}
 	}
@@ -76,7 +77,7 @@ func TestPiecesAgreeWithTheRateAndAreSmooth(t *testing.T) {
 	}
 	for range 500 {
 		n := grow(3)
-		pieces, err := Pieces(n, 0, 10)
+		pieces, err := timing.Pieces(n, 0, 10)
 		if err != nil {
 			t.Fatalf("%s: %v", n, err)
 		}
@@ -85,7 +86,7 @@ func TestPiecesAgreeWithTheRateAndAreSmooth(t *testing.T) {
 				t.Fatalf("%s has the piece %s", n, p.Rate)
 			}
 			for range 20 {
-				if at := p.Start + r.Float64()*(EndOf(pieces, i, 10)-p.Start); math.Abs(p.Rate.At(at)-n.At(at)) > 1e-9 {
+				if at := p.Start + r.Float64()*(timing.EndOf(pieces, i, 10)-p.Start); math.Abs(p.Rate.At(at)-n.At(at)) > 1e-9 {
 					t.Fatalf("%s differs from its piece %s at %v", n, p.Rate, at)
 				}
 			}
@@ -95,7 +96,7 @@ func TestPiecesAgreeWithTheRateAndAreSmooth(t *testing.T) {
 
 func TestEndlessSwitchingIsRefused(t *testing.T) {
 	for _, source := range []string{"step(sin(1e9 * t))", "step(sin(1 / (t - 5)))"} {
-		if _, err := Pieces(rate(t, source), 0, 10); !errors.Is(err, ErrRestless) {
+		if _, err := timing.Pieces(rate(t, source), 0, 10); !errors.Is(err, timing.ErrRestless) {
 			t.Errorf("%s: got %v", source, err)
 		}
 	}
@@ -103,7 +104,7 @@ func TestEndlessSwitchingIsRefused(t *testing.T) {
 
 func stopsOf(t *testing.T, source string) []float64 {
 	t.Helper()
-	stops, err := Stops(rate(t, source), 0, 100)
+	stops, err := timing.Stops(rate(t, source), 0, 100)
 	if err != nil {
 		t.Fatalf("%s: %v", source, err)
 	}
@@ -149,7 +150,7 @@ func TestInvalid(t *testing.T) {
 		"1 / (t - 37.3)^2": true, "1 / cos(t)^2": true, "exp(t^2)": true, "99.9 - t": true, "t*t - 74.6*t + 37.3^2 - 1e-3": true,
 	} {
 		n := rate(t, source)
-		if at, value, found := Invalid(n, 0, 100, stopsOf(t, source)); found != want {
+		if at, value, found := timing.Invalid(n, 0, 100, stopsOf(t, source)); found != want {
 			t.Errorf("%s: found %v (%v at %v)", source, found, value, at)
 		}
 	}

@@ -6,7 +6,6 @@ import (
 	"strings"
 	"testing"
 
-	"gonum.org/v1/gonum/integrate/quad"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/maxkin-dev/maxkin/closure"
@@ -34,11 +33,15 @@ func exponents(product string) [2]int {
 	return [2]int{int(math.Log2(f.at(values{"X": 2, "Y": 1}, nil))), int(math.Log2(f.at(values{"X": 1, "Y": 2}, nil)))}
 }
 
-// correlatedNormal returns E[f(X)^i·f(Y)^j] by Gauss–Hermite quadrature.
+// correlatedNormal returns E[f(X)^i·f(Y)^j] by the trapezoid rule, whose error under e^(−x²) is about e^(−π²/step²).
 func correlatedNormal(f func(float64) float64) func(i, j int) float64 {
 	return func(i, j int) float64 {
-		integral := func(g func(float64) float64) float64 {
-			return quad.Fixed(g, math.Inf(-1), math.Inf(1), 20, quad.Hermite{}, 0) / math.SqrtPi
+		integral := func(g func(float64) float64) (sum float64) {
+			const step = 0.5
+			for x := -7.0; x <= 7; x += step {
+				sum += step * g(x) * math.Exp(-x*x) / math.SqrtPi
+			}
+			return sum
 		}
 		return integral(func(u float64) float64 {
 			return integral(func(v float64) float64 {

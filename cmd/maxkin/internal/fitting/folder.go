@@ -77,19 +77,6 @@ func shortened(cell, empty string) string {
 	return terminal.Number(number(cell))
 }
 
-// intervalText words an interval, whose open ends are empty.
-func intervalText(lower, upper string) string {
-	switch lower, upper = shortened(lower, ""), shortened(upper, ""); {
-	case lower == "" && upper == "":
-		return "open at both ends"
-	case lower == "":
-		return upper + " or less"
-	case upper == "":
-		return lower + " or more"
-	}
-	return lower + " to " + upper
-}
-
 // estimateRows returns a lone fit's estimates for a reader, under their header.
 func (f *Folder) estimateRows(ctx context.Context) ([][]string, error) {
 	rows, err := f.read(ctx, estimatesTable, "parameter,estimate,lower,upper,note", math.MaxInt)
@@ -98,7 +85,8 @@ func (f *Folder) estimateRows(ctx context.Context) ([][]string, error) {
 	}
 	shown := [][]string{{"parameter", "estimate", "95% interval", ""}}
 	for _, row := range rows {
-		shown = append(shown, []string{row[0], shortened(row[1], "none"), intervalText(row[2], row[3]), row[4]})
+		interval := terminal.Interval(shortened(row[2], ""), shortened(row[3], ""))
+		shown = append(shown, []string{row[0], shortened(row[1], "none"), interval, row[4]})
 	}
 	if f.Options.Intervals == "none" {
 		for i := range shown {

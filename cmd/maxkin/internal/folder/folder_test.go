@@ -1,4 +1,4 @@
-package folder
+package folder_test
 
 import (
 	"context"
@@ -8,10 +8,12 @@ import (
 	"os"
 	"path/filepath"
 	"testing"
+
+	"github.com/maxkin-dev/maxkin/cmd/maxkin/internal/folder"
 )
 
-func text(name, content string) File {
-	return File{name, func(w io.Writer) error { _, err := io.WriteString(w, content); return err }}
+func text(name, content string) folder.File {
+	return folder.File{name, func(w io.Writer) error { _, err := io.WriteString(w, content); return err }}
 }
 
 func expect(t *testing.T, dir string, want map[string]string) {
@@ -35,24 +37,24 @@ func expect(t *testing.T, dir string, want map[string]string) {
 
 func TestReplaceIsWholeOrNothing(t *testing.T) {
 	dir := filepath.Join(t.TempDir(), "new", "out")
-	if err := Replace(t.Context(), dir, nil, []File{text("a", "1"), text("b", "1"), text("own", "1")}); err != nil {
+	if err := folder.Replace(t.Context(), dir, nil, []folder.File{text("a", "1"), text("b", "1"), text("own", "1")}); err != nil {
 		t.Fatal(err)
 	}
 	before, full := map[string]string{"a": "1", "b": "1", "own": "1"}, errors.New("no space left")
-	failing := File{"c", func(w io.Writer) error { io.WriteString(w, "half"); return full }}
-	if err := Replace(t.Context(), dir, []string{"a", "b"}, []File{text("a", "2"), failing}); !errors.Is(err, full) {
+	failing := folder.File{"c", func(w io.Writer) error { io.WriteString(w, "half"); return full }}
+	if err := folder.Replace(t.Context(), dir, []string{"a", "b"}, []folder.File{text("a", "2"), failing}); !errors.Is(err, full) {
 		t.Errorf("a failed write gave %v", err)
 	}
 	expect(t, dir, before)
 
 	ctx, cancel := context.WithCancel(t.Context())
-	interrupting := File{"c", func(io.Writer) error { cancel(); return nil }}
-	if err := Replace(ctx, dir, []string{"a", "b"}, []File{text("a", "2"), interrupting}); !errors.Is(err, context.Canceled) {
+	interrupting := folder.File{"c", func(io.Writer) error { cancel(); return nil }}
+	if err := folder.Replace(ctx, dir, []string{"a", "b"}, []folder.File{text("a", "2"), interrupting}); !errors.Is(err, context.Canceled) {
 		t.Errorf("an interrupt gave %v", err)
 	}
 	expect(t, dir, before)
 
-	if err := Replace(t.Context(), dir, []string{"a", "b", "absent"}, []File{text("a", "3")}); err != nil {
+	if err := folder.Replace(t.Context(), dir, []string{"a", "b", "absent"}, []folder.File{text("a", "3")}); err != nil {
 		t.Fatal(err)
 	}
 	expect(t, dir, map[string]string{"a": "3", "own": "1"})

@@ -125,3 +125,16 @@ func printPassages(w io.Writer, result *pipeline.Result, shown []int, timeTitle 
 		}
 	}
 }
+
+// Interval words an interval, whose open ends are empty.
+func Interval(lower, upper string) string {
+	switch {
+	case lower == "" && upper == "":
+		return "open at both ends"
+	case lower == "":
+		return upper + " or less"
+	case upper == "":
+		return lower + " or more"
+	}
+	return lower + " to " + upper
+}

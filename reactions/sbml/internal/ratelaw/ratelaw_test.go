@@ -1,4 +1,4 @@
-package ratelaw
+package ratelaw_test
 
 import (
 	"math"
@@ -9,6 +9,7 @@ import (
 
 	"github.com/maxkin-dev/maxkin/internal/model/expr"
 	"github.com/maxkin-dev/maxkin/internal/model/kinetics"
+	"github.com/maxkin-dev/maxkin/reactions/sbml/internal/ratelaw"
 )
 
 func randomLaw(random *rand.Rand, depth int) *expr.Node {
@@ -35,24 +36,24 @@ func randomLaw(random *rand.Rand, depth int) *expr.Node {
 	}
 }
 
-func inForce(v *expr.Values) Parameters {
-	return Parameters{func(leaf *expr.Node) float64 { return leaf.Eval(v) }}
+func inForce(v *expr.Values) ratelaw.Parameters {
+	return ratelaw.Parameters{func(leaf *expr.Node) float64 { return leaf.Eval(v) }}
 }
 
 // forms returns what each analysis makes a law come to, by the name of the analysis.
 func forms(law *expr.Node, v *expr.Values) map[string]float64 {
-	values := map[string]float64{"tidy": Tidy(law).Eval(v)}
-	reaction := Reaction{Consumed: []string{"A"}, Produced: []string{"B"}, Parameters: inForce(v)}
+	values := map[string]float64{"tidy": ratelaw.Tidy(law).Eval(v)}
+	reaction := ratelaw.Reaction{Consumed: []string{"A"}, Produced: []string{"B"}, Parameters: inForce(v)}
 	if forward, backward, ok := reaction.Split(law); ok {
 		values["split"] = forward.Eval(v) - backward.Eval(v)
 	}
-	if constant, orders, ok := MassAction(law); ok {
+	if constant, orders, ok := ratelaw.MassAction(law); ok {
 		values["mass action"] = constant.Eval(v)
 		for _, order := range orders {
 			values["mass action"] *= float64(combin.Binomial(int(v.Species[order.Species[0]-'A']), int(order.Count)))
 		}
 	}
-	if line, ok := Linear(law, expr.Species); ok {
+	if line, ok := ratelaw.Linear(law, expr.Species); ok {
 		values["linear"] = line.Constant.Eval(v)
 		for i, species := range line.Variables {
 			values["linear"] += line.Coefficients[i].Eval(v) * species.Eval(v)

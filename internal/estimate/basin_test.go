@@ -1,4 +1,4 @@
-package basin_test
+package estimate_test
 
 import (
 	"fmt"

@@ -1,9 +1,13 @@
-package strategy
+package search_test
 
-import "testing"
+import (
+	"testing"
+
+	"github.com/maxkin-dev/maxkin/internal/strategy"
+)
 
 func TestASolveThatGrindsToAHaltIsForecastToBeCostly(t *testing.T) {
-	var steady, grinding CutShort
+	var steady, grinding strategy.CutShort
 	steady.Stopped(1, 0.1)
 	steady.Stopped(4, 0.4)
 	grinding.Stopped(1, 0.39)

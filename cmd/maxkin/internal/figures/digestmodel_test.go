@@ -1,9 +1,10 @@
-package digest
+package figures
 
 import (
 	"fmt"
 	"testing"
 
+	"github.com/maxkin-dev/maxkin/cmd/maxkin/internal/figures/digest"
 	"github.com/maxkin-dev/maxkin/reactions"
 )
 
@@ -19,13 +20,13 @@ func TestEventsAreThoseWithinTheOutputTimes(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if got := fmt.Sprint(ModelOf(network, []float64{1.5, 10}).Events); got != "[{2 division} {4 division; add 2 X} {6 division}]" {
+	if got := fmt.Sprint(digest.ModelOf(network, []float64{1.5, 10}).Events); got != "[{2 division} {4 division; add 2 X} {6 division}]" {
 		t.Errorf("the events are %s", got)
 	}
 }
 
 func TestLabelsTellSpeciesApart(t *testing.T) {
-	m := Model{Labels: map[string]string{
+	m := digest.Model{Labels: map[string]string{
 		"s1": "LacI", "s2": "ERK", "s3": "ERK", "s4": "the complex of the receptor with all of its adaptors",
 	}}
 	for species, want := range map[string]string{"s0": "s0", "s1": "LacI", "s2": "ERK (s2)", "s4": "s4"} {

@@ -13,12 +13,13 @@ type byMode struct {
 	rows   []float64 // each mode's moments; modes past its end are empty
 	centre []float64
 	lost   float64
+	slopes []byMode // the derivatives, by unknown
 }
 
 // splitByMode copies a state of the current modes, whose set it shares.
 func (s *System) splitByMode(state []float64) byMode {
 	modes, stride := s.modes.Len(), s.stride()
-	d := byMode{s.modes.Set, make([]float64, modes*stride), slices.Clone(s.centreOf(state)), state[len(state)-1]}
+	d := byMode{modes: s.modes.Set, rows: make([]float64, modes*stride), centre: slices.Clone(s.centreOf(state)), lost: state[len(state)-1]}
 	for a := range stride {
 		for mode, moment := range state[a*modes : (a+1)*modes] {
 			d.rows[mode*stride+a] = moment
@@ -61,6 +62,13 @@ func (s *System) edited(d byMode, edits []kinetics.Edit) byMode {
 			}
 		}
 		after.centre[i] += float64(e.Count)
+	}
+	for _, slope := range d.slopes {
+		uncounted := slices.Clone(edits)
+		for i := range uncounted {
+			uncounted[i].Count = 0
+		}
+		after.slopes = append(after.slopes, s.edited(slope, uncounted))
 	}
 	return after
 }

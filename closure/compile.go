@@ -3,6 +3,7 @@ package closure
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/maxkin-dev/maxkin/internal/numeric/lanes"
 	"github.com/maxkin-dev/maxkin/internal/numeric/series"
@@ -26,6 +27,7 @@ type tables struct {
 	registers   int
 	early, late lanes.Program
 	matching    []matchingStep
+	tangentCode func() code // the programs' derivatives, made when first needed
 
 	// Inputs. Those named in the plural are the first of a run of registers.
 	moments      lanes.Register
@@ -111,6 +113,7 @@ func compile(l *layout, order int, scheme Scheme) *tables {
 	c := &compiler{t, l, map[[2]lanes.Register]lanes.Register{}, map[int]lanes.Register{}}
 	c.allocateInputs()
 	c.emitReactions(newCloser(c, scheme))
+	t.tangentCode = sync.OnceValue(func() code { return code{t.early.Differentiated(t.registers), t.late.Differentiated(t.registers)} })
 	t.conditioning = t.closed && !t.single || t.safeMeans != nil || len(t.expanded) > 0
 	for i := range l.continuous {
 		t.squares = append(t.squares, t.basis.RankProduct(series.Variable(i), series.Variable(i)))

@@ -23,6 +23,15 @@ const (
 
 // Derivative writes the right-hand side at time t into change. It allocates nothing.
 func (s *System) Derivative(t float64, state, change []float64) {
+	if s.tangents == nil {
+		s.ownDerivative(t, state, change)
+		return
+	}
+	s.ownDerivative(t, s.block(state, 0), s.block(change, 0))
+	s.tangentDerivative(state, change)
+}
+
+func (s *System) ownDerivative(t float64, state, change []float64) {
 	ms, stride := s.modes, s.stride()
 	s.loadShared(t, state)
 	clear(change)
@@ -135,6 +144,13 @@ func (s *System) moveCentre(state, change []float64) {
 // Scale writes the size against which each entry's error should be judged: the mode's probability
 // times the spread to the moment's power. So tolerances mean the same at any count.
 func (s *System) Scale(state, size []float64) {
+	s.ownScale(s.block(state, 0), s.block(size, 0))
+	if s.tangents != nil {
+		s.scaleTangents(state, size)
+	}
+}
+
+func (s *System) ownScale(state, size []float64) {
 	modes := s.modes.Len()
 	for i, c := range s.centreOf(state) {
 		variance := math.Abs(c)

@@ -3,13 +3,16 @@ package closure
 import (
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/maxkin-dev/maxkin/internal/model/kinetics"
 	"github.com/maxkin-dev/maxkin/internal/model/states"
 	"github.com/maxkin-dev/maxkin/internal/numeric/series"
 )
 
-// acted applies an action whose values are numbers.
-func (s *System) acted(d byMode, a *kinetics.Action) (byMode, error) {
+// acted applies one of the phase's actions, whose values are numbers.
+func (s *System) acted(d byMode, action int) (byMode, error) {
+	a := &s.phases[s.phase].Actions[action]
 	for _, edit := range a.Edits(len(s.layout.model.Species)) {
 		d = s.edited(d, []kinetics.Edit{edit})
 	}
@@ -20,7 +23,7 @@ func (s *System) acted(d byMode, a *kinetics.Action) (byMode, error) {
 				return byMode{}, s.tooManyModes(float64(d.modes.Len()))
 			}
 		case ok:
-			s.divideMoments(&d, i, a.Keep.Value)
+			s.divideMoments(&d, i, action)
 		}
 	}
 	return d, nil
@@ -45,10 +48,23 @@ func (s *System) dividedModes(d byMode, coordinate int, keep float64) byMode {
 }
 
 // divideMoments divides a continuous coordinate, which needs no closure.
-func (s *System) divideMoments(d *byMode, coordinate int, keep float64) {
-	powers, stride := keptPowers(d.centre[coordinate], keep, s.order), s.stride()
-	before := slices.Clone(d.rows)
-	clear(d.rows)
+func (s *System) divideMoments(d *byMode, coordinate, action int) {
+	phase := &s.phases[s.phase]
+	centre, keep := d.centre[coordinate], phase.Actions[action].Keep.Value
+	powers := keptPowers(centre, keep, s.order)
+	for k := range d.slopes {
+		slope := &d.slopes[k]
+		keepSlope := s.formulas[s.phase].KeepOf(phase, action).SlopeBy(s.tangents.by[k]).Eval(&s.point.Values)
+		slope.rows = s.withPowers(slope.rows, coordinate, powers)
+		floats.Add(slope.rows, s.withPowers(d.rows, coordinate, keptPowerSlopes(powers, centre, slope.centre[coordinate], keep, keepSlope)))
+		slope.centre[coordinate] = slope.centre[coordinate]*keep + centre*keepSlope
+	}
+	d.rows, d.centre[coordinate] = s.withPowers(d.rows, coordinate, powers), centre*keep
+}
+
+// withPowers returns the moments after each power of one coordinate is replaced by a polynomial in it.
+func (s *System) withPowers(rows []float64, coordinate int, powers [][]float64) []float64 {
+	after := make([]float64, len(rows))
 	for a, alpha := range s.basis.Monomials {
 		others := slices.DeleteFunc(slices.Clone(alpha), func(p series.Power) bool { return p.Variable == coordinate })
 		for j, coefficient := range powers[alpha.Exponent(coordinate)] {
@@ -56,12 +72,12 @@ func (s *System) divideMoments(d *byMode, coordinate int, keep float64) {
 			if j > 0 {
 				from = s.basis.RankProduct(others, series.Monomial{{Variable: coordinate, Exponent: j}})
 			}
-			for row := 0; row < len(before); row += stride {
-				d.rows[row+a] += coefficient * before[row+from]
+			for row := 0; row < len(rows); row += s.stride() {
+				after[row+a] += coefficient * rows[row+from]
 			}
 		}
 	}
-	d.centre[coordinate] *= keep
+	return after
 }
 
 // keptPowers returns E[vᵏ | u] for each k up to an order, as the coefficients of a polynomial in u. Here
@@ -83,4 +99,23 @@ func keptPowers(centre, keep float64, order int) [][]float64 {
 		powers = append(powers, next)
 	}
 	return powers
+}
+
+// keptPowerSlopes differentiates keptPowers, by the rule of series.MomentSlopes on polynomials in u.
+func keptPowerSlopes(powers [][]float64, centre, centreSlope, keep, keepSlope float64) [][]float64 {
+	one, order := kinetics.Kept(1, keep), len(powers)-1
+	cumulants, cumulantSlopes := one.Cumulants(order), one.CumulantSlopes(order, []float64{0, keepSlope})
+	slopes := make([][]float64, len(powers))
+	for k := range slopes {
+		slopes[k] = make([]float64, k+1)
+		for j := 1; j <= k; j++ {
+			for degree, coefficient := range powers[k-j] {
+				coefficient *= series.Binomial(k, j)
+				if slopes[k][degree+1] += coefficient * cumulantSlopes[j]; j > 1 {
+					slopes[k][degree] += coefficient * (centreSlope*cumulants[j] + centre*cumulantSlopes[j])
+				}
+			}
+		}
+	}
+	return slopes
 }

@@ -6,11 +6,24 @@ import "github.com/maxkin-dev/maxkin/internal/numeric/lanes"
 // repeated entries add up. It holds the closed moments and the centre's speed fixed, so it serves
 // as a preconditioner. It is exact where every species is conditioned on.
 func (s *System) Jacobian(t float64, state []float64, add func(row, column int, value float64)) {
+	if s.tangents == nil {
+		s.ownJacobian(t, state, add)
+		return
+	}
+	own := s.block(state, 0)
+	s.ownJacobian(t, own, func(row, column int, value float64) {
+		for first := 0; first < len(state); first += len(own) {
+			add(first+row, first+column, value)
+		}
+	})
+}
+
+func (s *System) ownJacobian(t float64, state []float64, add func(row, column int, value float64)) {
 	ms, stride := s.modes, s.stride()
 	modes := ms.Len()
 	centre := modes * stride
 	change := make([]float64, len(state))
-	s.Derivative(t, state, change)
+	s.ownDerivative(t, state, change)
 	linear, whole := newLinearPart(s.tables), &code{early: s.early, late: s.late}
 	for i := range ms.blocks {
 		s.runBlock(&ms.blocks[i], whole, state)

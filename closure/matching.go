@@ -91,3 +91,34 @@ func (t *tables) matchDerivatives(lane lanes.Lane) {
 		lower.plus(relative).store(lane, step.raw)
 	}
 }
+
+// matchSlopes differentiates matchDerivatives in a lane that holds its results.
+func (t *tables) matchSlopes(lane lanes.Lane) {
+	for i := range t.matching {
+		step := &t.matching[i]
+		scale, logScale := 1.0, 0.0
+		for _, p := range step.alpha {
+			mean := t.safeMeans[p.Variable]
+			scale *= math.Pow(lane.Get(mean), float64(p.Exponent))
+			logScale += float64(p.Exponent) * lane.Get(t.slope(mean)) / lane.Get(mean)
+		}
+		var lower, logRaw extended // the derivatives of the sum of the lower terms, and of ln E[(Z/μ)^α]
+		for _, part := range step.lower {
+			weight := extended{high: part.binomial}
+			lower = lower.plus(loadExtended(lane, t.slope(part.raw+2)).times(weight))
+			if !part.odd {
+				weight = weight.negated()
+			}
+			if step.above {
+				logRaw = logRaw.plus(loadExtended(lane, t.slope(part.raw)).over(loadExtended(lane, part.raw)).times(weight))
+			}
+		}
+		relative := extended{high: lane.Get(t.slope(step.central))/scale - lane.Get(step.relative)*logScale}
+		if step.above {
+			relative = loadExtended(lane, step.raw).times(logRaw).plus(lower.negated())
+			lane.Set(t.slope(step.central), (relative.high+lane.Get(step.relative)*logScale)*scale)
+		}
+		relative.store(lane, t.slope(step.relative))
+		lower.plus(relative).store(lane, t.slope(step.raw))
+	}
+}

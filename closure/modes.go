@@ -118,7 +118,11 @@ func (s *System) adopt(d byMode) []float64 {
 		s.linkMove(ms, m)
 	}
 	s.modes = ms
-	return append(append(state, d.centre...), d.lost)
+	state = append(append(state, d.centre...), d.lost)
+	for _, slope := range d.slopes {
+		state = append(append(append(state, slope.rows...), slope.centre...), 0)
+	}
+	return state
 }
 
 func (s *System) newBlock(ms *modeSet, first int) block {

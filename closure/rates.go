@@ -74,6 +74,9 @@ func (s *System) enterPhase() {
 		rate.shifted, rate.scratch = make([]float64, len(local.Monomials)), make([]float64, len(local.Monomials))
 	}
 	s.file = lanes.File{}
+	if s.tangents != nil {
+		s.enterPhaseTangents()
+	}
 }
 
 func (s *System) burstLaw(r *reaction, b burst) kinetics.Size {
@@ -158,7 +161,18 @@ func (s *System) gate(reaction int, mode []int64) float64 {
 	if rate.rate.Is(0) {
 		return 0
 	}
-	gate := 1.0
+	if gate := s.reactantGate(reaction, mode); gate == 0 || source.MassAction || r.expanded {
+		return gate
+	}
+	for _, species := range rate.species {
+		s.point.Species[species] = s.fixedPart(species, mode)
+	}
+	return rate.rate.Eval(&s.point.Values)
+}
+
+// reactantGate returns the factor for the reactants whose counts the mode fixes.
+func (s *System) reactantGate(reaction int, mode []int64) float64 {
+	source, gate := &s.layout.model.Reactions[s.layout.reactions[reaction].index], 1.0
 	for _, reactant := range source.Reactants {
 		if s.layout.isContinuous(reactant.Species) {
 			continue
@@ -171,19 +185,13 @@ func (s *System) gate(reaction int, mode []int64) float64 {
 			gate = reactant.TimesWays(gate, count)
 		}
 	}
-	if source.MassAction || r.expanded {
-		return gate
-	}
-	for _, species := range rate.species {
-		s.point.Species[species] = s.fixedPart(species, mode)
-	}
-	return rate.rate.Eval(&s.point.Values)
+	return gate
 }
 
 // expand writes a propensity's coefficients about the centre into one mode's lane. A polynomial is
 // expanded there directly. Anything else is expanded about the mode's mean and then moved.
 func (s *System) expand(reaction int, mode []int64, centre []float64, lane lanes.Lane) {
-	r, rate, in := &s.layout.reactions[reaction], &s.rates[reaction], &s.inputs[reaction]
+	in := &s.inputs[reaction]
 	gate := lane.Get(in.gate)
 	if gate == 0 {
 		for _, register := range in.coefficients {
@@ -191,10 +199,21 @@ func (s *System) expand(reaction int, mode []int64, centre []float64, lane lanes
 		}
 		return
 	}
+	moved := s.placeExpansion(reaction, mode, centre)
+	coefficients := s.aboutCentre(reaction, s.rates[reaction].taylor.Expand(&s.point.Values), moved)
+	for rank, register := range in.coefficients {
+		if register != lanes.Zero {
+			lane.Set(register, gate*coefficients[rank])
+		}
+	}
+}
+
+// placeExpansion sets the point about which a propensity is expanded, and reports whether that is off the centre.
+func (s *System) placeExpansion(reaction int, mode []int64, centre []float64) (moved bool) {
+	r, rate := &s.layout.reactions[reaction], &s.rates[reaction]
 	for _, species := range rate.species {
 		s.point.Species[species] = s.fixedPart(species, mode)
 	}
-	moved := false
 	for v, species := range r.variables {
 		fixed, weights := s.fixedPart(species, mode), s.layout.forms[species].continuous
 		atCentre := fixed + dot(weights, centre)
@@ -208,19 +227,20 @@ func (s *System) expand(reaction int, mode []int64, centre []float64, lane lanes
 		s.point.Species[species], rate.distance[v] = about, atCentre-about
 		moved = moved || about != atCentre
 	}
-	coefficients := rate.taylor.Expand(&s.point.Values)
+	return moved
+}
+
+// aboutCentre moves a series from that point to the centre. The next call may overwrite the result.
+func (s *System) aboutCentre(reaction int, coefficients []float64, moved bool) []float64 {
+	r, rate := &s.layout.reactions[reaction], &s.rates[reaction]
 	if r.truncated && r.degree == 1 {
 		dropInfiniteSlopes(coefficients, s.point.Species, r.variables)
 	}
-	if moved {
-		rate.taylor.Recentre(rate.shifted, coefficients, rate.distance, rate.scratch)
-		coefficients = rate.shifted
+	if !moved {
+		return coefficients
 	}
-	for rank, register := range in.coefficients {
-		if register != lanes.Zero {
-			lane.Set(register, gate*coefficients[rank])
-		}
-	}
+	rate.taylor.Recentre(rate.shifted, coefficients, rate.distance, rate.scratch)
+	return rate.shifted
 }
 
 // dropInfiniteSlopes mends a tangent at a count of 0, as of sqrt(X), where it multiplies no variance.

@@ -1,5 +1,7 @@
 package closure
 
+import "math"
+
 // The counted work of one Derivative, in nanoseconds as measured.
 const (
 	callCost     = 40
@@ -48,6 +50,11 @@ func (s *System) Shape() Shape {
 	perTerm, perRun := blockTermCost+laneTermCost*width, runCost+stride*(runMomentCost+laneMomentCost*width)
 	for _, b := range s.modes.blocks {
 		shape.Cost += blockCost + float64(b.length())*perTerm + float64(2+len(b.shifts))*perRun
+	}
+	if t := s.tangents; t != nil {
+		code, width, unknowns := s.tangentCode(), float64(t.file.Width), float64(len(t.by))
+		runs := math.Ceil(unknowns/width) * float64(code.length()) * (blockTermCost + laneTermCost*width)
+		shape.Cost += runs + float64(s.registers)*(1+laneMomentCost*width) + unknowns*(perMode+2*stride+float64(len(s.drift)))
 	}
 	return shape
 }

@@ -19,6 +19,29 @@ func (s *System) initial() (byMode, error) {
 	return s.independentStart()
 }
 
+// startSlopes differentiates the moments at time 0. Only the mean of a Poisson start can move smoothly.
+func (s *System) startSlopes(modes *states.Set) (all []byMode) {
+	model, n := s.layout.model, len(s.layout.continuous)
+	for _, parameter := range s.tangents.by {
+		d, central, slopes := byMode{modes: modes, centre: make([]float64, n)}, make([][]float64, n), make([][]float64, n)
+		for i, index := range s.layout.continuous {
+			species := &model.Species[index]
+			if species.StartLaw() == kinetics.Poisson && species.Definition != nil {
+				d.centre[i] = model.Resolved(species.Definition).SlopeBy(parameter).Eval(&s.point.Values)
+			}
+			cumulants := slices.Repeat(d.centre[i:i+1], s.order+1)
+			cumulants[1] = 0
+			_, central[i] = startMoments(species.Start, s.order)
+			slopes[i] = series.MomentSlopes(central[i], cumulants)
+		}
+		for _, alpha := range s.basis.Monomials {
+			d.rows = append(d.rows, productSlope(alpha, central, slopes))
+		}
+		all = append(all, d)
+	}
+	return all
+}
+
 // jointStart sums the moments over the states, about the mean.
 func (s *System) jointStart(joint *kinetics.JointStart) (byMode, error) {
 	l, stride := s.layout, s.stride()

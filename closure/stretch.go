@@ -4,6 +4,8 @@ import (
 	"io"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // Stretch is a span of time over which the equations are smooth.
@@ -25,20 +27,15 @@ func (s *System) Next(state []float64) (Stretch, error) {
 	if s.phase+1 == len(s.phases) {
 		return Stretch{}, io.EOF
 	}
+	d, speeds, err := s.leave(state)
+	if err != nil {
+		return Stretch{}, err
+	}
 	s.phase++
 	phase := &s.phases[s.phase]
-	var d byMode
-	if s.phase > 0 {
-		d = s.splitByMode(state)
-	} else if first, err := s.initial(); err != nil {
-		return Stretch{}, err
-	} else {
-		d = first
-	}
 	d = s.edited(d, phase.Edits)
 	for i := range phase.Actions {
-		var err error
-		if d, err = s.acted(d, &phase.Actions[i]); err != nil {
+		if d, err = s.acted(d, i); err != nil {
 			return Stretch{}, err
 		}
 	}
@@ -46,8 +43,29 @@ func (s *System) Next(state []float64) (Stretch, error) {
 	if phase.End > phase.Start && d.modes.Len() < firstModes {
 		d.modes.Explore(d.modes.All(), s.successors, firstModes, s.maxModes())
 	}
-	if phase.Resting() {
-		return Stretch{End: math.Inf(1), State: s.adopt(d), Resting: true}, nil
+	if state = s.adopt(d); phase.Resting() {
+		return Stretch{End: math.Inf(1), State: state, Resting: true}, nil
 	}
-	return Stretch{Start: phase.Start, End: phase.End, State: s.adopt(d), Stops: slices.Clone(phase.Stops), Last: s.phase+1 == len(s.phases)}, nil
+	floats.Scale(-1, speeds)
+	s.addTimeShift(phase.Start, state, speeds)
+	return Stretch{Start: phase.Start, End: phase.End, State: state, Stops: slices.Clone(phase.Stops), Last: s.phase+1 == len(s.phases)}, nil
+}
+
+// leave takes apart the state at the end of the current stretch, and returns how that end moves with each unknown.
+func (s *System) leave(state []float64) (d byMode, speeds []float64, err error) {
+	if s.phase < 0 {
+		if d, err = s.initial(); err == nil && s.tangents != nil {
+			d.slopes = s.startSlopes(d.modes)
+		}
+		return d, nil, err
+	}
+	if phase := &s.phases[s.phase]; s.tangents != nil {
+		state, speeds = slices.Clone(state), s.layout.model.EndSlopes(phase, s.tangents.by)
+		s.addTimeShift(phase.End, state, speeds)
+	}
+	d = s.splitByMode(s.block(state, 0))
+	for k := 1; k < s.blocks(); k++ {
+		d.slopes = append(d.slopes, s.splitByMode(s.block(state, k)))
+	}
+	return d, speeds, nil
 }

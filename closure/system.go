@@ -1,6 +1,7 @@
 package closure
 
 import (
+	"errors"
 	"math"
 	"slices"
 
@@ -33,6 +34,9 @@ type System struct {
 	point           point
 	codes           map[string]*code
 	spread, typical []float64 // scratch, by coordinate and by moment
+
+	formulas []kinetics.Formulas // by phase, if the model has unknowns
+	tangents *tangents           // nil unless their derivatives are followed
 }
 
 // Derive compiles the equations of a network for times up to end, which may be +Inf. The error is
@@ -48,6 +52,13 @@ func Derive(network *reactions.Network, end float64, options Options) (*System, 
 	s.tables = s.options.Cache.compiled(s.layout, s.options.Order, s.options.Scheme)
 	s.spread, s.typical = make([]float64, len(s.layout.continuous)), make([]float64, s.stride())
 	s.point = newPoint(s.layout)
+	if unknowns := s.layout.model.Unknowns; unknowns.Slopes && len(unknowns.Parameters) > 0 {
+		if !s.single {
+			return nil, errors.New("conditional moments have no derivatives by parameters")
+		}
+		s.point.Parameters = s.layout.model.ParameterValues()
+		s.tangents = &tangents{by: unknowns.Parameters, file: lanes.NewFile(2*s.registers, len(unknowns.Parameters))}
+	}
 	return s, nil
 }
 
@@ -69,7 +80,7 @@ func layOut(network *reactions.Network, end float64, options Options) (*System, 
 	if err != nil {
 		return nil, err
 	}
-	s.layout = newLayout(model, s.phases, conditioned, wanted, options)
+	s.layout = newLayout(model, s.shapingPhases(model), conditioned, wanted, options)
 	return s, nil
 }
 

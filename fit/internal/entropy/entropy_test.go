@@ -1,6 +1,7 @@
 package entropy
 
 import (
+	"fmt"
 	"math"
 	"testing"
 
@@ -50,5 +51,32 @@ func TestSlopesMatchDifferences(t *testing.T) {
 	}{{2, []string{"Y"}}, {4, []string{"Y"}}, {3, []string{"X", "Y"}}} {
 		_, q := lawtest.Question(t, model, []float64{1, math.Inf(1)}, c.species...)
 		lawtest.CheckSlopes(t, New(q, closure.Options{Order: c.order}), q, 1e-5)
+	}
+}
+
+// A Poisson count has the score (x − mean)·∂ln mean, which no difference would give to so many digits.
+func TestScoresAreExact(t *testing.T) {
+	mean := 10 * -math.Expm1(-1)
+	for _, c := range []struct {
+		name, start    string
+		k, onset, time float64
+		mean           float64
+		meanSlopes     []float64 // by k, g and onset
+	}{
+		{"after an onset", "0", 10, 2, 3, mean, []float64{mean / 10, 10*math.Exp(-1) - mean, -10 * math.Exp(-1)}},
+		{"from a start that is the steady state", "{ poisson = 10 }", 10, 0, math.Inf(1), 10, []float64{1, -10, 0}},
+		{"with a rate of 0", "{ poisson = 100 }", 0, 2, 3, 100 * math.Exp(-3), []float64{mean / 10, -300 * math.Exp(-3), 0}},
+	} {
+		_, q := lawtest.Question(t, fmt.Sprintf(`species = { X = %s }
+			parameters = { k = %v, g = 1, onset = %v }
+			reactions = { m = "0 -> X @ k * (t >= onset)", d = "X -> 0 @ g" }`, c.start, c.k, c.onset), []float64{c.time}, "X")
+		l := lawtest.Solve(t, New(q, closure.Options{Order: 2}), q.Model.ParameterValues(), true)[0]
+		for count := range 12 {
+			for k, slope := range c.meanSlopes {
+				if got, want := l.Logs[count*l.Width+1+k], (float64(count)/c.mean-1)*slope; !(math.Abs(got-want) < 2e-7*(1+math.Abs(want))) {
+					t.Fatalf("%s, score %d of count %d is %v, want %v", c.name, k, count, got, want)
+				}
+			}
+		}
 	}
 }

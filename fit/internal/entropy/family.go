@@ -23,12 +23,9 @@ const (
 // Package maxent picks its support and its order anew for each law, and drops the far tail. A likelihood
 // needs both fixed, and the logarithm of the tail.
 type family struct {
-	centres, spreads [2]float64
-	positions        [2][]float64 // by axis: the places y on its lattice
-	bins             []int        // by point, in the law
-	powers           [][2]int
-	features         [][]float64 // by feature, then by point
-	logBase          []float64
+	box
+	order  int
+	powers [][2]int
 
 	lambda, logs, p, means []float64
 	covariance             mat.Cholesky
@@ -36,84 +33,68 @@ type family struct {
 }
 
 func newFamily(l *law.Law, t *table, order int) *family {
-	f := &family{centres: t.means}
-	var counts, logs [2][]float64
-	var offsets [2][]int
-	for axis, lattice := range t.lattices {
-		step, base := int(max(lattice.Step, 1)), baseOf(t, axis)
-		f.spreads[axis] = max(math.Sqrt(max(t.variance(axis), 0)), float64(step))
-		for offset, log := 0, 0.0; offset < l.Size[axis]; offset += step {
-			count := float64(l.First[axis]) + float64(offset)
-			y := (count - float64(lattice.Min)) / float64(step)
-			f.positions[axis], offsets[axis] = append(f.positions[axis], y), append(offsets[axis], offset)
-			counts[axis], logs[axis] = append(counts[axis], (count-f.centres[axis])/f.spreads[axis]), append(logs[axis], log)
-			log += math.Log((base.a + base.b*y) / (y + 1))
-		}
-	}
-	for i := range min(order+1, len(counts[0])) {
-		for j := range min(order+1-i, len(counts[1])) {
+	f := &family{box: newBox(l, t, order), order: order}
+	for i := range min(order+1, f.axes[0].len()) {
+		for j := range min(order+1-i, f.axes[1].len()) {
 			if i+j > 0 {
 				f.powers = append(f.powers, [2]int{i, j})
 			}
 		}
 	}
-	points := len(counts[0]) * len(counts[1])
-	f.bins, f.logBase = make([]int, 0, points), make([]float64, 0, points)
-	for a := range counts[0] {
-		for b := range counts[1] {
-			f.bins, f.logBase = append(f.bins, offsets[0][a]*l.Size[1]+offsets[1][b]), append(f.logBase, logs[0][a]+logs[1][b])
-		}
-	}
-	second := make([]float64, len(counts[1]))
-	for _, power := range f.powers {
-		for b, z := range counts[1] {
-			second[b] = raised(z, power[1])
-		}
-		feature := make([]float64, points)
-		for a, z := range counts[0] {
-			floats.ScaleTo(feature[a*len(second):][:len(second)], raised(z, power[0]), second)
-		}
-		f.features = append(f.features, feature)
-	}
-	f.logs, f.p, f.means = make([]float64, len(f.bins)), make([]float64, len(f.bins)), make([]float64, len(f.powers))
+	f.logs, f.p, f.means = make([]float64, f.points()), make([]float64, f.points()), make([]float64, len(f.powers))
 	return f
 }
 
-func raised(x float64, power int) float64 {
-	product := 1.0
-	for range power {
-		product *= x
+// targets returns the expectations of the features under a table's moments.
+func (f *family) targets(t *table) []float64 {
+	targets := make([]float64, len(f.powers))
+	for k, power := range f.powers {
+		targets[k] = t.central[power[0]][power[1]] / f.unit(power)
 	}
-	return product
+	return targets
+}
+
+// targetSlopes returns the derivatives of those, with the features held as they are while the means move.
+func (f *family) targetSlopes(t, slope *table) []float64 {
+	slopes := f.targets(slope)
+	for k, power := range f.powers {
+		for axis, exponent := range power {
+			if lower := power; exponent > 0 {
+				lower[axis]--
+				slopes[k] += float64(exponent) * slope.means[axis] * t.central[lower[0]][lower[1]] / f.unit(power)
+			}
+		}
+	}
+	return slopes
+}
+
+func (f *family) unit(power [2]int) float64 {
+	return math.Pow(f.axes[0].spread, float64(power[0])) * math.Pow(f.axes[1].spread, float64(power[1]))
 }
 
 // dual sets the law for some λ, and returns ln Z − λ·targets, whose minimum has the targets as moments.
 func (f *family) dual(lambda, targets []float64) float64 {
-	copy(f.logs, f.logBase)
-	for k, feature := range f.features {
-		vec.AddScaled(f.logs, lambda[k], feature)
-	}
+	f.setSums(f.logs, [2][]float64{f.axes[0].logBase, f.axes[1].logBase})
+	f.addPolynomial(f.logs, f.powers, lambda)
 	top := floats.Max(f.logs)
 	floats.AddConst(-top, f.logs)
 	total := vec.Exp(f.p, f.logs)
 	floats.Scale(1/total, f.p)
 	floats.AddConst(-math.Log(total), f.logs)
-	f.work += float64(len(f.p) * (5 + len(lambda)))
+	f.work += float64(len(f.p) * (5 + f.order))
 	return top + math.Log(total) - floats.Dot(lambda, targets)
 }
 
 // measure finds the features' means and factorises their covariance.
 func (f *family) measure() bool {
-	n := len(f.powers)
-	covariance, weighted := mat.NewSymDense(n, nil), make([]float64, len(f.p))
-	for k, feature := range f.features {
-		vec.Mul(weighted, f.p, feature)
-		f.means[k] = floats.Sum(weighted)
-		for j := range k + 1 {
-			covariance.SetSym(j, k, vec.Dot(weighted, f.features[j])-f.means[k]*f.means[j])
+	moments, covariance := f.moments(f.p, 2*f.order), mat.NewSymDense(len(f.powers), nil)
+	for k, a := range f.powers {
+		f.means[k] = moments[a[0]][a[1]]
+		for j, b := range f.powers[:k+1] {
+			covariance.SetSym(j, k, moments[a[0]+b[0]][a[1]+b[1]]-f.means[k]*f.means[j])
 		}
 	}
-	f.work += float64(len(f.p) * n * (n + 4) / 4)
+	f.work += float64(len(f.p) * f.order)
 	return f.covariance.Factorize(covariance)
 }
 
@@ -160,36 +141,32 @@ func (f *family) solve(targets, guess []float64) bool {
 	return false
 }
 
-// scores returns ∂ln p by point, given the moments after a small step in a parameter. With β = ∂ln base,
-// it is β − Eβ + ∂λ·(φ − Eφ), where Cov(φ, φ)·∂λ = ∂Eφ − Cov(φ, β).
-func (f *family) scores(before, after *table, step float64) []float64 {
-	scores := make([]float64, 0, len(f.p))
-	var slopes [2][]float64
-	for axis, positions := range f.positions {
-		from, to, sum := baseOf(before, axis), baseOf(after, axis), 0.0
-		for _, y := range positions {
-			slopes[axis] = append(slopes[axis], sum)
-			sum += (to.a - from.a + (to.b-from.b)*y) / (from.a + from.b*y) / step
+// scores returns ∂ln p by point, given the derivatives of the moments. With β = ∂ln base, it is
+// β − Eβ + ∂λ·(φ − Eφ), where Cov(φ, φ)·∂λ = ∂Eφ − Cov(φ, β).
+func (f *family) scores(t, slope *table) []float64 {
+	var byAxis [2][]float64
+	for i := range f.axes {
+		base, change := baseOf(t, slope, i)
+		sum := 0.0
+		for _, y := range f.axes[i].positions {
+			byAxis[i] = append(byAxis[i], sum)
+			sum += (change.a + change.b*y) / (base.a + base.b*y)
 		}
 	}
-	for _, a := range slopes[0] {
-		for _, b := range slopes[1] {
-			scores = append(scores, a+b)
-		}
-	}
+	scores := make([]float64, len(f.p))
+	f.setSums(scores, byAxis)
 	floats.AddConst(-vec.Dot(f.p, scores), scores)
 	if len(f.powers) == 0 {
 		return scores
 	}
-	change, weighted := f.targets(after), make([]float64, len(f.p))
+	weighted := make([]float64, len(f.p))
 	vec.Mul(weighted, f.p, scores)
-	for k, target := range f.targets(before) {
-		change[k] = (change[k]-target)/step - vec.Dot(weighted, f.features[k])
+	change, covariances := f.targetSlopes(t, slope), f.moments(weighted, f.order)
+	for k, power := range f.powers {
+		change[k] -= covariances[power[0]][power[1]]
 	}
 	change = f.divided(change)
-	for k, feature := range f.features {
-		vec.AddScaled(scores, change[k], feature)
-	}
+	f.addPolynomial(scores, f.powers, change)
 	floats.AddConst(-floats.Dot(change, f.means), scores)
 	return scores
 }

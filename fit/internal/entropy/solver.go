@@ -1,15 +1,17 @@
 // Package entropy gives a likelihood the law of maximum entropy with a model's closed moments, for models
 // whose master equation is too large.
 //
-// The derivatives of that law by the moments are exact. Those of the moments come from copies of the
-// equations, each with one parameter moved by a millionth, which take the very same steps as one system.
+// Its derivatives are exact: those of the moments are integrated with them, and those of the law follow from
+// the conditions that it meets.
 package entropy
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
-	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/maxkin-dev/maxkin/closure"
 	"github.com/maxkin-dev/maxkin/fit/internal/law"
@@ -17,12 +19,8 @@ import (
 	"github.com/maxkin-dev/maxkin/reactions"
 )
 
-const (
-	// relativeStep balances the error of a difference, which is in proportion, against rounding.
-	relativeStep = 1e-6
-	// mostEquations is where one solution with derivatives takes some seconds.
-	mostEquations = 30_000
-)
+// mostEquations is where one solution with derivatives takes some seconds.
+const mostEquations = 30_000
 
 // Solver answers a question from the moments up to an order.
 type Solver struct {
@@ -42,119 +40,68 @@ func New(q law.Question, options closure.Options) *Solver {
 
 // Solve implements law.Solver.
 func (s *Solver) Solve(ctx context.Context, r law.Request) (work float64, err error) {
-	b := bundle{ctx: ctx, strictness: r.Strictness, mostWork: r.MostWork}
-	var steps []float64
-	if err := s.addCopy(&b, r.Parameters); err != nil {
+	model, err := s.For(&r)
+	if err != nil {
 		return 0, err
 	}
-	for _, parameter := range s.By {
-		if !r.Slopes {
-			break
-		}
-		moved, step := slices.Clone(r.Parameters), relativeStep*max(math.Abs(r.Parameters[parameter]), 1e-300)
-		if moved[parameter] == 0 {
-			step = relativeStep * relativeStep
-		}
-		if moved[parameter] += step; s.addCopy(&b, moved) != nil { // it may be at the edge of what the model allows
-			moved[parameter], step = r.Parameters[parameter]-step, -step
-			if err := s.addCopy(&b, moved); err != nil {
-				return 0, err
+	model = model.WithUnknowns(kinetics.Unknowns{Parameters: s.By, Slopes: r.Slopes})
+	c := course{ctx: ctx, strictness: r.Strictness, mostWork: r.MostWork}
+	c.System, err = closure.Derive((*reactions.Network)(kinetics.Wrap(model)), s.Times[len(s.Times)-1], s.options)
+	if errors.As(err, new(*closure.LimitError)) {
+		return 0, law.ErrTooCostly
+	} else if err != nil {
+		return 0, err
+	}
+	var laws []law.Law
+	err = c.follow(s.Times, func(state []float64) error {
+		moments, units := s.read(c.System, state, r)
+		for _, view := range s.Views() {
+			var reach *law.Reach
+			if s.Reaches != nil {
+				reach = &s.Reaches[len(laws)]
+			}
+			t, slopes := s.tables(moments, units, s.options.Species[view[0]:][:len(view)])
+			l, err := s.windows[len(laws)].reconstruct(&t, slopes, reach, &c.work)
+			if laws = append(laws, l); err == nil && c.work > r.MostWork {
+				err = law.ErrTooCostly
+			}
+			if err := cmp.Or(err, ctx.Err()); err != nil {
+				return err
 			}
 		}
-		steps = append(steps, step)
-	}
-	outputs, err := b.integrate(s.Times)
-	if err != nil {
-		return b.work, err
-	}
-	laws, views := make([]law.Law, len(s.windows)), s.Views()
-	for i := range laws {
-		copies, view := outputs[i/len(views)], views[i%len(views)]
-		var reach *law.Reach
-		if s.Reaches != nil {
-			reach = &s.Reaches[i]
-		}
-		tables := make([]table, len(copies))
-		for c, moments := range copies {
-			tables[c] = tableOf(moments, s.options.Species[view[0]:][:len(view)], s.options.Order)
-		}
-		if laws[i], err = s.windows[i].reconstruct(tables, steps, reach, &b.work); err != nil {
-			return b.work, err
-		}
-		if b.work > r.MostWork {
-			return b.work, law.ErrTooCostly
-		}
-		if err := ctx.Err(); err != nil {
-			return b.work, err
-		}
-	}
-	r.Judge(laws)
-	return b.work, nil
-}
-
-func (s *Solver) addCopy(b *bundle, parameters []float64) error {
-	model, err := s.At(parameters)
-	if err != nil {
-		return err
-	}
-	system, err := closure.Derive((*reactions.Network)(kinetics.Wrap(model)), s.Times[len(s.Times)-1], s.options)
-	if errors.As(err, new(*closure.LimitError)) {
-		return law.ErrTooCostly
-	}
+		return nil
+	})
 	if err == nil {
-		b.copies = append(b.copies, &equations{System: system})
+		r.Judge(laws)
 	}
-	return err
+	return c.work, err
 }
 
-// table is the moments of the readouts. With one readout the second axis is a count that is always 0.
-type table struct {
-	means    [2]float64
-	central  [][]float64 // [i][j] for i + j up to the order; with one readout, j is 0
-	lattices [2]closure.Lattice
+// read returns the moments of the state, and then of the state plus a unit of each of its blocks of derivatives.
+// A readout's moments are linear in the state, so they change by just that unit of their own derivatives.
+func (s *Solver) read(system *closure.System, state []float64, r law.Request) (moments []*closure.Moments, units []float64) {
+	for _, parameter := range s.By {
+		if r.Slopes {
+			units = append(units, cmp.Or(math.Abs(r.Parameters[parameter]), 1))
+		}
+	}
+	size := len(state) / (1 + len(units))
+	moments = append(moments, system.Moments(state[:size]))
+	for k, unit := range units {
+		moments = append(moments, system.Moments(floats.AddScaledTo(make([]float64, size), state[:size], unit, state[(1+k)*size:][:size])))
+	}
+	return moments, units
 }
 
-func tableOf(moments *closure.Moments, names []string, order int) table {
-	if len(names) == 2 {
-		joint := moments.JointComponents(names[0], names[1])[0]
-		t := table{joint.Means, joint.Central, joint.Lattices}
-		t.central[0][0], t.central[0][1], t.central[1][0] = 1, 0, 0
-		return t
+// tables returns the moments of some readouts, and their derivatives.
+func (s *Solver) tables(moments []*closure.Moments, units []float64, names []string) (t table, slopes []table) {
+	t, slopes = tableOf(moments[0], names, s.options.Order), make([]table, len(units))
+	for k, unit := range units {
+		slopes[k] = tableOf(moments[1+k], names, s.options.Order)
+		slopes[k].subtract(&t, unit)
 	}
-	one := moments.Components(names[0])[0]
-	t := table{[2]float64{one.Mean}, [][]float64{{1}, {0}}, [2]closure.Lattice{one.Lattice, {Bounded: true}}}
-	for _, moment := range one.Central[:order-1] {
-		t.central = append(t.central, []float64{moment})
+	if len(names) == 1 && s.options.Order == 2 {
+		t.admit(slopes)
 	}
-	if order == 2 {
-		t.admit()
-	}
-	return t
-}
-
-// admit moves a mean and a variance to the nearest that whole counts can have. Equations that take counts
-// for real numbers miss those by a little where a count is nearly certain, and no lower order is left to try.
-func (t *table) admit() {
-	const margin = 1e-3
-	lattice, variance := t.lattices[0], &t.central[2][0]
-	low, step := float64(lattice.Min), float64(max(lattice.Step, 1))
-	if t.means[0] = max(t.means[0], low); lattice.Bounded {
-		t.means[0] = min(t.means[0], float64(lattice.Max))
-		*variance = min(*variance, (1-margin)*(t.means[0]-low)*(float64(lattice.Max)-t.means[0]))
-	}
-	if t.means[0] == low {
-		*variance = 0
-	}
-	_, past := math.Modf((t.means[0] - low) / step)
-	*variance = max(*variance, (1+margin)*past*(1-past)*step*step)
-}
-
-func (t *table) variance(axis int) float64 {
-	switch {
-	case axis == 0:
-		return t.central[2][0]
-	case len(t.central[0]) > 2:
-		return t.central[0][2]
-	}
-	return 0
+	return t, slopes
 }

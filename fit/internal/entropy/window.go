@@ -5,7 +5,6 @@ import (
 	"math"
 
 	"github.com/maxkin-dev/maxkin/fit/internal/law"
-	"github.com/maxkin-dev/maxkin/internal/numeric/series"
 	"github.com/maxkin-dev/maxkin/internal/numeric/vec"
 )
 
@@ -15,7 +14,7 @@ const (
 	windowSpreads, windowCounts, keptSpreads = 7, 8, 5
 	// certainVariance is under any that a count with two possible values of some weight has.
 	certainVariance = 1e-9
-	// mostBins keeps the features of a joint law within about 200 MB.
+	// mostBins keeps a joint law with a few derivatives within about 200 MB.
 	mostBins = 1_000_000
 )
 
@@ -57,14 +56,13 @@ func (w *window) lay(t *table, reach *law.Reach) {
 	}
 }
 
-// reconstruct returns the law with the first table's moments. Each further table is that of one step.
-func (w *window) reconstruct(tables []table, steps []float64, reach *law.Reach, work *float64) (law.Law, error) {
-	t := &tables[0]
+// reconstruct returns the law with a table's moments, and its derivatives given the table's.
+func (w *window) reconstruct(t *table, slopes []table, reach *law.Reach, work *float64) (law.Law, error) {
 	if sum := t.means[0] + t.means[1] + t.variance(0) + t.variance(1); math.IsNaN(sum) || math.IsInf(sum, 0) {
 		return law.Law{}, errNoLaw
 	}
 	w.lay(t, reach)
-	l := law.Law{First: w.low, Width: law.Width(len(steps))}
+	l := law.Law{First: w.low, Width: law.Width(len(slopes))}
 	for axis := range l.Size {
 		l.Size[axis] = int(min(max(w.high[axis]-w.low[axis], 0), mostBins) + 1)
 	}
@@ -86,6 +84,17 @@ func (w *window) reconstruct(tables []table, steps []float64, reach *law.Reach, 
 			return l, errNoLaw
 		}
 	}
+	scores := make([][]float64, len(slopes))
+	for k := range slopes {
+		scores[k] = f.scores(t, &slopes[k])
+	}
+	w.write(&l, f, scores)
+	*work += float64(10 * len(l.Values))
+	return l, nil
+}
+
+// write fills a law with a family's member and its scores.
+func (w *window) write(l *law.Law, f *family, scores [][]float64) {
 	w.values, w.logs = vec.Resize(w.values, l.Bins()*l.Width), vec.Resize(w.logs, l.Bins()*l.Width)
 	l.Values, l.Logs = w.values, w.logs
 	clear(l.Values)
@@ -93,48 +102,16 @@ func (w *window) reconstruct(tables []table, steps []float64, reach *law.Reach, 
 	for bin := range l.Bins() {
 		l.Logs[bin*l.Width] = math.Inf(-1)
 	}
-	scores := make([][]float64, len(steps))
-	for k, step := range steps {
-		scores[k] = f.scores(t, &tables[1+k], step)
-	}
-	for i, bin := range f.bins {
-		logs, values := l.Logs[bin*l.Width:][:l.Width], l.At(bin)
-		if logs[0], values[0] = f.logs[i], f.p[i]*law.Unit; values[0] == 0 {
-			values[0] = math.Exp(f.logs[i] + law.LogUnit)
-		}
-		for k := range scores {
-			logs[1+k], values[1+k] = scores[k][i], scores[k][i]*values[0]
-		}
-	}
-	*work += float64(10 * len(l.Values))
-	return l, nil
-}
-
-// targets returns the expectations of the features under some moments, which may have another mean.
-func (f *family) targets(t *table) []float64 {
-	targets := make([]float64, len(f.powers))
-	a, b := t.means[0]-f.centres[0], t.means[1]-f.centres[1]
-	for k, power := range f.powers {
-		for i := range power[0] + 1 {
-			for j := range power[1] + 1 {
-				ways := series.Binomial(power[0], i) * series.Binomial(power[1], j)
-				targets[k] += ways * t.central[i][j] * math.Pow(a, float64(power[0]-i)) * math.Pow(b, float64(power[1]-j))
+	for row, ps := range f.rows(f.p) {
+		for i, p := range ps {
+			bin, point := f.bin(row, i), row*len(ps)+i
+			logs, values := l.Logs[bin*l.Width:][:l.Width], l.At(bin)
+			if logs[0], values[0] = f.logs[point], p*law.Unit; p == 0 {
+				values[0] = math.Exp(logs[0] + law.LogUnit)
+			}
+			for k := range scores {
+				logs[1+k], values[1+k] = scores[k][point], scores[k][point]*values[0]
 			}
 		}
-		targets[k] /= math.Pow(f.spreads[0], float64(power[0])) * math.Pow(f.spreads[1], float64(power[1]))
 	}
-	return targets
-}
-
-// base is the weight w(y) of the lattice's y-th count, with w(y + 1)/w(y) = (a + b·y)/(y + 1): a negative
-// binomial law with the mean and the variance, or a Poisson law if the variance is under the mean.
-type base struct{ a, b float64 }
-
-func baseOf(t *table, axis int) base {
-	step := float64(max(t.lattices[axis].Step, 1))
-	mean, variance := max((t.means[axis]-float64(t.lattices[axis].Min))/step, 1e-12), t.variance(axis)/(step*step)
-	if variance <= mean {
-		return base{a: mean}
-	}
-	return base{mean * mean / variance, 1 - mean/variance}
 }

@@ -82,6 +82,31 @@ func (p *Program) Without(zero []bool, isOutput func(Register) bool) Program {
 	return lean
 }
 
+// Slope returns where a Differentiated program keeps the derivative of one of so many registers.
+func Slope(r Register, registers int) Register {
+	if r < FirstFree {
+		return Zero
+	}
+	return r + Register(registers)
+}
+
+// Differentiated returns the program that finds the derivative of each register that this one sets, given
+// the values of all so many registers and the derivatives of the inputs.
+func (p *Program) Differentiated(registers int) Program {
+	var slopes Program
+	var products []Term
+	terms := p.Terms
+	for _, in := range p.Instructions {
+		products = products[:0]
+		for _, t := range terms[:in.Count] {
+			products = append(products, Term{t.Weight, Slope(t.A, registers), t.B}, Term{t.Weight, t.A, Slope(t.B, registers)})
+		}
+		slopes.Assign(Slope(in.Target, registers), products)
+		terms = terms[in.Count:]
+	}
+	return slopes
+}
+
 // File is the registers of a program.
 type File struct {
 	Width  int

@@ -13,3 +13,6 @@ func AwayFromZero(mean float64) float64 {
 	mean = max(mean, 0)
 	return 1 + mean*mean/4
 }
+
+// AwayFromZeroSlope returns the derivative of AwayFromZero.
+func AwayFromZeroSlope(mean float64) float64 { return min(max(mean/2, 0), 1) }

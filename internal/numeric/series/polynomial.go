@@ -51,3 +51,15 @@ func MomentsOfCumulants(cumulants []float64) []float64 {
 	}
 	return moments
 }
+
+// MomentSlopes returns the derivatives of some moments, given those of their cumulants:
+// μ_k′ = Σ_j C(k, j) κ_j′ μ_{k−j}.
+func MomentSlopes(moments, cumulantSlopes []float64) []float64 {
+	slopes := make([]float64, len(moments))
+	for k := range slopes {
+		for j := 1; j <= k; j++ {
+			slopes[k] += Binomial(k, j) * cumulantSlopes[j] * moments[k-j]
+		}
+	}
+	return slopes
+}

@@ -30,6 +30,7 @@ type Question struct {
 	// Apart asks for the law of each of any number of readouts alone. The laws are then by time and by readout.
 	Apart   bool
 	Reaches []Reach // by time; nil if no count has been measured
+	Cells   float64 // how many have been measured
 	// LeastCaps, unless it is nil, has for each of the model's species a count that the states must reach.
 	// It is set where a steady state has been found to have peaks far apart.
 	LeastCaps []int64

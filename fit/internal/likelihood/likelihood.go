@@ -276,6 +276,7 @@ func (l *Likelihood) question(c *Condition, model *kinetics.Model) law.Question 
 		q.Times = append(q.Times, snapshot.Time)
 		reach := law.Reach{Lowest: [2]int64{math.MaxInt64, math.MaxInt64}}
 		for _, cell := range snapshot.Cells {
+			q.Cells += cell.Number
 			for axis, count := range cell.Counts {
 				if count != Missing {
 					reach.Lowest[axis], reach.Highest[axis] = min(reach.Lowest[axis], count), max(reach.Highest[axis], count)

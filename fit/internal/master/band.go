@@ -1,6 +1,8 @@
 package master
 
 import (
+	"slices"
+
 	"github.com/maxkin-dev/maxkin/fit/internal/rows"
 	"github.com/maxkin-dev/maxkin/internal/numeric/vec"
 )
@@ -19,7 +21,8 @@ type band struct {
 	entries            []float64 // the rate from j to i is at place(i, j)
 	inverses, shifts   []float64 // by state: 1/pivot, and the rate of leaving all the remaining states
 	forward, backward  rows.Matrix
-	laidOut            [4]int // the shape and the pin that the two sweeps were listed for
+	order              []int  // of all the states but the pin
+	laidOut            [4]int // the shape and the pin that the order and the sweeps were listed for
 }
 
 func (b *band) place(i, j int) int { return i*(b.below+b.above) + j + b.below }
@@ -30,26 +33,26 @@ func (b *band) factorise(g *generator, shift float64, pin int) (stranded int) {
 	b.entries = vec.Resize(b.entries, b.size*(b.below+b.above+1))
 	b.inverses, b.shifts = vec.Resize(b.inverses, b.size), vec.Resize(b.shifts, b.size)
 	clear(b.entries)
+	entries, pitch, ends := b.entries[b.below:], b.below+b.above, g.ends[:len(g.rates)]
 	for e, rate := range g.rates {
-		b.entries[b.place(int(g.ends[e].to), int(g.ends[e].from))] += rate
+		entries[int(ends[e].to)*pitch+int(ends[e].from)] += rate
 	}
 	for i := range b.shifts {
 		b.shifts[i] = shift
 	}
-	for k := b.size - 1; k > pin; k-- {
-		if !b.eliminate(k, max(k-b.above, 0), k, max(k-b.below, 0), k) {
-			return k
+	b.layOut()
+	for _, k := range b.order {
+		to, toEnd, from, fromEnd := k+1, min(k+b.below, pin)+1, k+1, min(k+b.above, pin)+1
+		if k > pin {
+			to, toEnd, from, fromEnd = max(k-b.above, 0), k, max(k-b.below, 0), k
 		}
-	}
-	for k := range pin {
-		if !b.eliminate(k, k+1, min(k+b.below, pin)+1, k+1, min(k+b.above, pin)+1) {
+		if !b.eliminate(k, to, toEnd, from, fromEnd) {
 			return k
 		}
 	}
 	if b.inverses[pin] = 0; shift > 0 {
 		b.inverses[pin] = 1 / b.shifts[pin]
 	}
-	b.listSweeps()
 	return -1
 }
 
@@ -67,17 +70,38 @@ func (b *band) eliminate(k, to, toEnd, from, fromEnd int) bool {
 	inverse := 1 / pivot
 	b.inverses[k] = inverse
 	inflows := entries[b.place(k, from):][:fromEnd-from]
-	for j := range inflows {
-		inflows[j] *= inverse
+	shift, shifts, end := b.shifts[k], b.shifts[from:fromEnd], first+(toEnd-to)*pitch
+	if len(inflows) >= shortRow {
+		scale(inflows, inverse)
+		vec.AddScaled(shifts, shift, inflows)
+		for at := first; at < end; at += pitch {
+			if rate := entries[at]; rate != 0 {
+				vec.AddScaled(entries[at+from-k:][:len(inflows)], rate, inflows)
+			}
+		}
+		inflows = nil
 	}
-	for i, at := to, first; i < toEnd; i, at = i+1, at+pitch {
-		if rate := entries[at]; rate != 0 {
-			entries[at] = rate * inverse
-			addScaled(entries[at+from-k:][:len(inflows)], rate, inflows)
+	// A short row stays in registers, some columns at a time.
+	offset := from - k
+	for ; len(inflows) >= 4; inflows, shifts, offset = inflows[4:], shifts[4:], offset+4 {
+		f, s := (*[4]float64)(inflows), (*[4]float64)(shifts)
+		f0, f1, f2, f3 := f[0]*inverse, f[1]*inverse, f[2]*inverse, f[3]*inverse
+		f[0], f[1], f[2], f[3] = f0, f1, f2, f3
+		s[0], s[1], s[2], s[3] = s[0]+shift*f0, s[1]+shift*f1, s[2]+shift*f2, s[3]+shift*f3
+		for at := first; at < end; at += pitch {
+			rate, r := entries[at], (*[4]float64)(entries[at+offset:])
+			r[0], r[1], r[2], r[3] = r[0]+rate*f0, r[1]+rate*f1, r[2]+rate*f2, r[3]+rate*f3
 		}
 	}
-	if shift := b.shifts[k]; shift > 0 {
-		addScaled(b.shifts[from:fromEnd], shift, inflows)
+	for j, inflow := range inflows {
+		inflow *= inverse
+		inflows[j], shifts[j] = inflow, shifts[j]+shift*inflow
+		for at := first; at < end; at += pitch {
+			entries[at+offset+j] += entries[at] * inflow
+		}
+	}
+	for at := first; at < end; at += pitch {
+		entries[at] *= inverse
 	}
 	return true
 }
@@ -93,8 +117,9 @@ func addScaled(dst []float64, a float64, x []float64) {
 	}
 }
 
-// listSweeps lists the rows of the two triangular solves, in the order of elimination and against it.
-func (b *band) listSweeps() {
+// layOut lists the order of elimination, and the rows of the two triangular solves, in that order and against it.
+// Each state waits for its neighbour, so the two ends take turns while they are apart, and the waits overlap.
+func (b *band) layOut() {
 	f, back := &b.forward, &b.backward
 	for len(f.Sources) < b.size {
 		f.Sources, f.Keep = append(f.Sources, int32(len(f.Sources))), append(f.Keep, 1)
@@ -113,18 +138,31 @@ func (b *band) listSweeps() {
 			m.Sums = append(m.Sums, rows.Sum{Row: int32(i)})
 		}
 	}
-	for i := b.size - 1; i > b.pin; i-- {
-		add(f, i, i+1, b.size)
+	b.order = b.order[:0]
+	for low, high := 0, b.size-1; low < b.pin || high > b.pin; {
+		if high > b.pin {
+			b.order, high = append(b.order, high), high-1
+		}
+		if low < b.pin && (high == b.pin || low+max(b.below, b.above) <= b.pin) {
+			b.order, low = append(b.order, low), low+1
+		}
 	}
-	for i := range b.pin + 1 {
-		add(f, i, b.pin+1, b.size)
-		add(f, i, 0, i)
+	inward := func(i int) {
+		if add(f, i, max(i, b.pin)+1, b.size); i <= b.pin {
+			add(f, i, 0, i)
+		}
 	}
-	for i := b.pin; i >= 0; i-- {
-		add(back, i, i+1, b.pin+1)
+	for _, i := range b.order {
+		inward(i)
 	}
-	for i := b.pin + 1; i < b.size; i++ {
-		add(back, i, 0, i)
+	inward(b.pin)
+	add(back, b.pin, 0, 0)
+	for _, i := range slices.Backward(b.order) {
+		if i < b.pin {
+			add(back, i, i+1, b.pin+1)
+		} else {
+			add(back, i, 0, i)
+		}
 	}
 }
 

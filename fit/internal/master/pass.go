@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/maxkin-dev/maxkin/fit/internal/law"
+	"github.com/maxkin-dev/maxkin/fit/internal/rows"
 	"github.com/maxkin-dev/maxkin/internal/model/kinetics"
 	"github.com/maxkin-dev/maxkin/internal/numeric/vec"
 )
@@ -45,13 +46,8 @@ type pass struct {
 	factorised bool
 
 	band                               band
-	buffers                            [8][]float64
+	stages                             rows.Table
 	column, weights, stays, lost, made []float64
-}
-
-func (p *pass) buffer(i int) []float64 {
-	p.buffers[i] = vec.Resize(p.buffers[i], len(p.y))
-	return p.buffers[i]
 }
 
 // spend counts work that is about to be done.

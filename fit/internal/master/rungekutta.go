@@ -3,6 +3,8 @@ package master
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/maxkin-dev/maxkin/fit/internal/law"
 	"github.com/maxkin-dev/maxkin/internal/numeric/vec"
 )
@@ -12,16 +14,20 @@ const (
 	// √(Σ e²/p), which weighs states as cells do, and as the largest e/p, which guards a stray cell.
 	bulkTolerance = 3e-5
 	tailTolerance = 3e-2
+	// A bulk error e moves the log-likelihood of n cells by about e·√n. In a search, a step may move it by
+	// searchError, as long as e is under loosestBulk.
+	searchError, loosestBulk = 0.03, 3e-4
 	// The usual limits on how fast a step size changes (Hairer and Wanner, Solving ODEs II, IV.8).
 	stepSafety, leastGrowth, mostGrowth = 0.9, 0.2, 5
 )
 
-// tableau is a Runge–Kutta method whose last stage is its result.
+// tableau is a Runge–Kutta method whose last stage is its result. Each stage leaves a vector: its slope times
+// the step if the method is explicit, and otherwise its value.
 type tableau struct {
 	diagonal float64
 	nodes    []float64
-	weights  [][]float64 // by stage, of the stages before it
-	errors   []float64   // the result's weights less those of the embedded method
+	weights  [][]float64 // by stage, of the vectors before it
+	errors   []float64   // of the vectors, in the result less that of the embedded method
 	order    float64     // of the error estimate
 }
 
@@ -35,6 +41,25 @@ var sdirk = tableau{
 	},
 	errors: []float64{-3.0 / 16, -27.0 / 32, 25.0 / 32, 0, 1.0 / 4},
 	order:  4,
+}.inValues()
+
+// inValues turns an implicit method's weights of slopes into those of each stage's value less the start.
+// The slopes then need not be stored.
+func (m tableau) inValues() tableau {
+	var slopes [][]float64 // by stage, as weights of the values
+	convert := func(weights []float64) []float64 {
+		converted := make([]float64, len(weights))
+		for j, weight := range weights {
+			floats.AddScaled(converted[:j+1], weight, slopes[j])
+		}
+		return converted
+	}
+	for i, weights := range m.weights {
+		m.weights[i] = convert(weights)
+		slopes = append(slopes, append(floats.ScaleTo(make([]float64, i), -1/m.diagonal, m.weights[i]), 1/m.diagonal))
+	}
+	m.errors = convert(m.errors)
+	return m
 }
 
 // dormandPrince is the explicit pair of orders 5 and 4.
@@ -60,6 +85,9 @@ func (p *pass) integrate(method *tableau, t, end float64) error {
 	if method.diagonal > 0 {
 		stageWork = p.sweepWork() + p.factorWork()
 	}
+	p.stages.Reset(3+len(method.nodes), len(p.y)) // the start, the stages, an explicit result and the errors
+	start := p.stages.Row(0)
+	copy(start, p.y)
 	for t < end {
 		if err := p.spend(stageWork * float64(len(method.nodes))); err != nil {
 			return err
@@ -72,8 +100,8 @@ func (p *pass) integrate(method *tableau, t, end float64) error {
 			growth = leastGrowth
 		}
 		if planned := p.step; size <= 1 {
-			copy(p.y, result)
-			p.addOverflow(p.leaks, h, p.y)
+			copy(start, result)
+			p.addOverflow(p.leaks, h, start)
 			p.step = h * min(growth, mostGrowth)
 			if t += h; t > end-h/2 {
 				t, p.step = end, max(p.step, planned*min(growth, 1))
@@ -82,67 +110,65 @@ func (p *pass) integrate(method *tableau, t, end float64) error {
 			return law.ErrTooCostly
 		}
 	}
+	copy(p.y, start)
 	return nil
 }
 
-// takeStep leaves the slope at each stage in the buffer of that number, and returns the last stage.
-func (p *pass) takeStep(method *tableau, t, h float64) []float64 {
-	stage, varying := p.buffer(len(method.nodes)), p.varying()
+// takeStep goes from the first of the stages' rows, fills the others, and returns the result.
+func (p *pass) takeStep(method *tableau, t, h float64) (stage []float64) {
+	varying := p.varying()
 	for i, node := range method.nodes {
 		if varying {
 			p.move(p.inside(t + node*h))
 		}
-		slope, fresh := p.buffer(i), varying || i == 0
-		if method.diagonal == 0 {
-			copy(stage, p.y)
-			for j, weight := range method.weights[i] {
-				vec.AddScaled(stage, h*weight, p.buffer(j))
-			}
+		p.weights = append(append(p.weights[:0], 1), method.weights[i]...)
+		if fresh := varying || i == 0; method.diagonal == 0 {
 			if fresh {
-				p.setProduct(0, 1)
+				p.setProduct(0, h)
 			}
+			stage = p.stages.Combine(1+len(method.nodes), p.weights)
+			slope := p.stages.Row(1 + i)
 			clear(slope)
 			p.product.Apply(slope, stage, p.width)
-			p.addSources(slope, 1, stage, p.width)
-			continue
+			p.addSources(slope, h, stage, p.width)
+		} else {
+			// With σ = 1/(hγ) and the explicit part R, the stage solves (σ − A)·Y = σR.
+			shift := 1 / (h * method.diagonal)
+			if fresh {
+				p.band.factorise(&p.generator, shift, p.states.Len()/2)
+			}
+			p.weights[0] -= floats.Sum(method.weights[i])
+			scale(p.weights, shift)
+			stage = p.stages.Combine(1+i, p.weights)
+			p.solveImplicit(stage)
 		}
-		// With σ = 1/(hγ) and the explicit part R, the stage solves (σ − A)·Y = σR, and its slope is σY − σR.
-		shift := 1 / (h * method.diagonal)
-		clear(stage)
-		vec.AddScaled(stage, shift, p.y)
-		for j, weight := range method.weights[i] {
-			vec.AddScaled(stage, weight/method.diagonal, p.buffer(j))
-		}
-		if fresh {
-			p.band.factorise(&p.generator, shift, 0)
-		}
-		clear(slope)
-		vec.AddScaled(slope, -1, stage)
-		p.solveImplicit(stage)
-		vec.AddScaled(slope, shift, stage)
 	}
 	return stage
 }
 
 // stepError returns the error of the probabilities as a multiple of what is tolerated.
 func (p *pass) stepError(method *tableau, h float64, result []float64) float64 {
-	errors := vec.Resize(p.column, p.states.Len())
-	p.column = errors
-	clear(errors)
-	for j, weight := range method.errors {
-		slope := p.buffer(j)
-		for i := range errors {
-			errors[i] += h * weight * slope[i*p.width]
-		}
+	errors, start := vec.Resize(p.column, p.states.Len()), p.stages.Row(0)
+	p.column, p.weights = errors, append(append(p.weights[:0], 0), method.errors...)
+	if method.diagonal > 0 {
+		p.weights[0] = -floats.Sum(method.errors)
+		scale(p.weights, 1/(h*method.diagonal))
+	}
+	all := p.stages.Combine(2+len(method.nodes), p.weights)
+	for i := range errors {
+		errors[i] = all[i*p.width]
 	}
 	if method.diagonal > 0 { // the embedded method does not damp stiff components, so filter them
-		scale(errors, 1/(h*method.diagonal))
 		p.band.solve(errors, 1)
 	}
 	bulk, tail := 0.0, 0.0
 	for i, e := range errors {
-		relative := e / (max(math.Abs(result[i*p.width]), math.Abs(p.y[i*p.width])) + p.solver.rarest)
+		relative := e / (max(math.Abs(result[i*p.width]), math.Abs(start[i*p.width])) + p.solver.rarest)
 		bulk, tail = bulk+relative*e, max(tail, math.Abs(relative))
 	}
-	return p.strictness * max(math.Sqrt(bulk/law.Unit)/bulkTolerance, tail/tailTolerance)
+	allowed := bulkTolerance
+	if cells := p.solver.Cells; cells > 0 && p.strictness == 1 {
+		allowed = min(max(searchError/math.Sqrt(cells), allowed), loosestBulk)
+	}
+	return p.strictness * max(math.Sqrt(bulk/law.Unit)/allowed, tail/tailTolerance)
 }

@@ -19,9 +19,9 @@ func (p *pass) uniformise(duration, fastest float64) error {
 		return err
 	}
 	p.setProduct(1, 1/fastest)
-	term, next := p.buffer(0), p.buffer(1)
+	p.stages.Reset(2, len(p.y))
+	term, next := p.stages.Row(0), p.stages.Row(1)
 	copy(term, p.y)
-	clear(next)
 	clear(p.y)
 	// The time spent at term k is P(N > k)/Λ. The sum from the top keeps the digits of its tail.
 	p.stays = vec.Resize(p.stays, len(weights))

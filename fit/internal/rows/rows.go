@@ -22,10 +22,12 @@ type Matrix struct {
 // the same. The width of a row is 1 or a multiple of 4. The caller vouches for the indices.
 func (m *Matrix) Apply(dst, src []float64, width int) {
 	switch {
-	case width == 1:
-		m.applyToVector(dst, src)
+	case useAVX2 && width == 1:
+		applyToVectorAVX2(dst, src, m.Sums, m.Weights, m.Sources, m.Keep)
 	case useAVX2:
 		applyAVX2(dst, src, width, m.Sums, m.Weights, m.Sources, m.Keep)
+	case width == 1:
+		m.applyToVector(dst, src)
 	default:
 		applyGo(dst, src, width, m.Sums, m.Weights, m.Sources, m.Keep)
 	}

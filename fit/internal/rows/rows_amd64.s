@@ -90,3 +90,65 @@ testFour:
 done:
 	VZEROUPPER
 	RET
+
+// PRODUCT puts a term, counted from the one at R10 and R11, in a register.
+#define PRODUCT(term, into) \
+	MOVLQSX (4*term)(R11), DX; \
+	VMOVSD  (8*term)(R10), into; \
+	VMULSD  (SI)(DX*8), into, into
+
+// func applyToVectorAVX2(dst, src []float64, sums []Sum, weights []float64, sources []int32, keep []float64)
+TEXT ·applyToVectorAVX2(SB), NOSPLIT, $0-144
+	MOVQ dst_base+0(FP), DI
+	MOVQ src_base+24(FP), SI
+	MOVQ sums_base+48(FP), AX
+	MOVQ sums_len+56(FP), BX
+	MOVQ weights_base+72(FP), R8
+	MOVQ sources_base+96(FP), R9
+	MOVQ keep_base+120(FP), R13
+
+sum:
+	DECQ    BX
+	JLT     done
+	MOVLQSX Sum_Row(AX), R12
+	MOVLQSX Sum_Weight(AX), R10
+	LEAQ    (R8)(R10*8), R10
+	MOVLQSX Sum_Source(AX), R11
+	LEAQ    (R9)(R11*4), R11
+	MOVLQSX Sum_Count(AX), CX
+	ADDQ    $Sum__size, AX
+	VMOVSD  (DI)(R12*8), X0
+	VMULSD  (R13)(R12*8), X0, X0
+
+	// In a sweep each sum waits for the one before, so terms are added in a tree and not in a chain.
+four:
+	CMPQ   CX, $4
+	JLT    one
+	PRODUCT(0, X1)
+	PRODUCT(1, X2)
+	PRODUCT(2, X3)
+	PRODUCT(3, X4)
+	VADDSD X2, X3, X2
+	VADDSD X0, X2, X0
+	VADDSD X1, X4, X1
+	VADDSD X0, X1, X0
+	ADDQ   $32, R10
+	ADDQ   $16, R11
+	SUBQ   $4, CX
+	JMP    four
+
+one:
+	DECQ   CX
+	JLT    store
+	PRODUCT(0, X1)
+	VADDSD X0, X1, X0
+	ADDQ   $8, R10
+	ADDQ   $4, R11
+	JMP    one
+
+store:
+	VMOVSD X0, (DI)(R12*8)
+	JMP    sum
+
+done:
+	RET

@@ -20,8 +20,10 @@ type layout struct {
 	// forms gives each species in the coordinates.
 	forms     []form
 	reactions []reaction
-	// echelons holds an echelon for each readout's index that has needed one.
-	echelons sync.Map
+	// echelons holds an echelon for each readout's index that has needed one. A sync.Map here would
+	// be compiled again in every package that imports this one.
+	echelons     map[int]echelon
+	echelonsLock sync.Mutex
 }
 
 // weightRounding is the difference under which two weights are equal. They are small fractions, so what

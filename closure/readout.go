@@ -16,12 +16,17 @@ type echelon struct {
 }
 
 func (l *layout) echelonWith(v *view) echelon {
-	if known, found := l.echelons.Load(v.index); found {
-		return known.(echelon)
+	l.echelonsLock.Lock()
+	defer l.echelonsLock.Unlock()
+	e, found := l.echelons[v.index]
+	if found {
+		return e
 	}
-	var e echelon
+	if l.echelons == nil {
+		l.echelons = map[int]echelon{}
+	}
 	e.pivots, e.step = stoich.Echelon(l.movesWith(v.readout), len(l.discrete))
-	l.echelons.Store(v.index, e)
+	l.echelons[v.index] = e
 	return e
 }
 

@@ -17,7 +17,9 @@ import (
 )
 
 // BenchmarkAgainstCVODE compares run times at equal achieved error. It needs a
-// C compiler and Debian's libsundials-dev and libsuitesparse-dev.
+// C compiler and Debian's libsundials-dev and libsuitesparse-dev. Debian 12
+// compiles that library without optimisation, so for a fair comparison build the
+// same source with gcc -O3 and load it through LD_PRELOAD, as docs/speed.md does.
 func BenchmarkAgainstCVODE(b *testing.B) {
 	program := filepath.Join(b.TempDir(), "cvode")
 	build := exec.Command("cc", "-O2", "-I/usr/include/suitesparse", "-o", program, "testdata/cvode.c",

@@ -29,11 +29,14 @@
 // The stiff method uses a dense Jacobian only for small systems. Large ones are
 // solved by sparse LU or by GMRES, in memory about proportional to the entries
 // of the Jacobian. That needs no Problem.Jacobian, but a very stiff system is
-// far faster with one, even a rough one.
+// far faster with one, even a rough one. GMRES keeps a conserved total to the
+// tolerance, and not to rounding error. Very stiff grids are the limit: time
+// grows faster than size, and a sparse LU is capped at 30 million entries.
 //
 // # Failure
 //
 // A solution that cannot be continued gives a [*BlowUpError], and one that takes
 // too many steps a [*StepLimitError]. Both carry the time reached, and Solve
-// returns the outputs before it.
+// returns the outputs before it. A solution that grows 10¹⁰-fold at an ever
+// higher rate counts as a blow-up, even if it would then saturate.
 package ode

@@ -6,7 +6,7 @@ import (
 	"github.com/maxkin-dev/maxkin/internal/solver/ssa"
 )
 
-// benchmarks are the networks of docs/method/leaping.md.
+// benchmarks include the networks of docs/method/sampling.md.
 var benchmarks = []struct {
 	name string
 	network

@@ -16,7 +16,8 @@ import (
 	"github.com/maxkin-dev/maxkin/cmd/maxkin/internal/folder"
 )
 
-// mark is a line of the journal: so many runs were in when the drafts had these seals.
+// mark is a line of the journal: so many runs were in when the drafts had these seals. The line has the
+// number of runs, then the length and the CRC-32 of each table, in the order of the manifest's Tables.
 type mark struct {
 	runs  int
 	seals []seal

@@ -71,6 +71,7 @@ func (p Parameters) negative(n *expr.Node) bool {
 // sizes are the counts and times at which a law is tried.
 var sizes = [...]float64{0, 1, 2, 3, 5, 11, 40, 300, 1e4, 1e6, 1e9, 1e15}
 
+// enoughSwitches is how many of a law's switches in time it is tried between.
 const enoughSwitches = 200
 
 // timesToTry returns a time between each two of an expression's first switches, and times of every size.

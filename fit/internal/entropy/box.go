@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/maxkin-dev/maxkin/closure"
 	"github.com/maxkin-dev/maxkin/fit/internal/law"
 	"github.com/maxkin-dev/maxkin/internal/numeric/vec"
 )
@@ -68,26 +69,25 @@ func (b *box) rows(values []float64) iter.Seq2[int, []float64] {
 	}
 }
 
-// setSums gives each point the sum of a value for each of its two counts.
-func (b *box) setSums(values []float64, byAxis [2][]float64) {
-	for row, values := range b.rows(values) {
-		copy(values, byAxis[b.along])
-		vec.AddScaled(values, byAxis[b.across][row], b.axes[b.along].power(0))
-	}
+// polynomial is constant + Σ coefficients[k]·z^powers[k], plus a term for each of a point's two counts.
+type polynomial struct {
+	byAxis       [2][]float64
+	powers       [][2]int
+	coefficients []float64
+	constant     float64
 }
 
-// addPolynomial adds Σ coefficients[k]·z^powers[k] to each point's value.
-func (b *box) addPolynomial(values []float64, powers [][2]int, coefficients []float64) {
-	alongRow := make([]float64, len(powers)+1)
-	for row, values := range b.rows(values) {
-		clear(alongRow)
-		for k, power := range powers {
-			alongRow[power[b.along]] += coefficients[k] * b.axes[b.across].power(power[b.across])[row]
-		}
-		for exponent, coefficient := range alongRow {
-			if coefficient != 0 {
-				vec.AddScaled(values, coefficient, b.axes[b.along].power(exponent))
-			}
+// evaluate writes a polynomial's values along a row.
+func (b *box) evaluate(values []float64, row int, p *polynomial) {
+	var alongRow [closure.MaxOrder + 1]float64
+	alongRow[0] = p.constant + p.byAxis[b.across][row]
+	for k, coefficient := range p.coefficients {
+		alongRow[p.powers[k][b.along]] += coefficient * b.axes[b.across].power(p.powers[k][b.across])[row]
+	}
+	copy(values, p.byAxis[b.along])
+	for exponent, coefficient := range alongRow {
+		if coefficient != 0 {
+			vec.AddScaled(values, coefficient, b.axes[b.along].power(exponent))
 		}
 	}
 }

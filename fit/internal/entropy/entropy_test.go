@@ -5,10 +5,16 @@ import (
 	"math"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mathext"
+
 	"github.com/maxkin-dev/maxkin/closure"
 	"github.com/maxkin-dev/maxkin/fit/internal/law"
 	"github.com/maxkin-dev/maxkin/fit/internal/law/lawtest"
+	"github.com/maxkin-dev/maxkin/internal/numeric/series"
 )
+
+func logAt(l *law.Law, bin int) float64 { return math.Log(l.At(bin)[0]) - law.LogUnit }
 
 // Geometric bursts give a negative binomial law, which two moments find exactly, far into its tail.
 func TestBurstsGiveTheirClosedForm(t *testing.T) {
@@ -18,7 +24,7 @@ func TestBurstsGiveTheirClosedForm(t *testing.T) {
 	q.Reaches = []law.Reach{{Highest: [2]int64{100}}}
 	l := lawtest.Solve(t, New(q, closure.Options{Order: 2}), q.Model.ParameterValues(), false)[0]
 	for count, want := 0, 5*math.Log(0.4); count <= 100; count++ {
-		if got := l.Logs[count]; !(math.Abs(got-want) < 1e-4) {
+		if got := logAt(&l, count); !(math.Abs(got-want) < 1e-4) {
 			t.Fatalf("ln p(%d) is %v, want %v", count, got, want)
 		}
 		want += math.Log(0.6 * float64(count+5) / float64(count+1))
@@ -33,8 +39,8 @@ func TestStartAtRestAndDivision(t *testing.T) {
 		time = { start = "steady-state" }`, []float64{0.5, 1}, "X")
 	solver := New(q, closure.Options{Order: 4})
 	for i, l := range lawtest.Solve(t, solver, q.Model.ParameterValues(), false) {
-		if mean := []float64{8, 2}[i]; math.Abs(l.Logs[0]+mean) > 1e-4 {
-			t.Errorf("ln p(0) is %v, want %v", l.Logs[0], -mean)
+		if mean := []float64{8, 2}[i]; math.Abs(logAt(&l, 0)+mean) > 1e-4 {
+			t.Errorf("ln p(0) is %v, want %v", logAt(&l, 0), -mean)
 		}
 	}
 	lawtest.CheckSlopes(t, solver, q, 1e-5)
@@ -73,10 +79,34 @@ func TestScoresAreExact(t *testing.T) {
 		l := lawtest.Solve(t, New(q, closure.Options{Order: 2}), q.Model.ParameterValues(), true)[0]
 		for count := range 12 {
 			for k, slope := range c.meanSlopes {
-				if got, want := l.Logs[count*l.Width+1+k], (float64(count)/c.mean-1)*slope; !(math.Abs(got-want) < 2e-7*(1+math.Abs(want))) {
+				if got, want := l.At(count)[1+k]/l.At(count)[0], (float64(count)/c.mean-1)*slope; !(math.Abs(got-want) < 2e-7*(1+math.Abs(want))) {
 					t.Fatalf("%s, score %d of count %d is %v, want %v", c.name, k, count, got, want)
 				}
 			}
 		}
+	}
+}
+
+// A probability too small for a number keeps its logarithm, once a cell has been found there.
+func TestFarTailHasLogarithms(t *testing.T) {
+	const count = 3000
+	_, q := lawtest.Question(t, `species = { X = 0 }
+		parameters = { k = 5 }
+		reactions = { m = "0 -> geometric(0.5) X @ k", d = "X -> 0 @ 1" }`, []float64{math.Inf(1)}, "X")
+	q.Reaches = []law.Reach{{Highest: [2]int64{count}}}
+	var got []float64
+	judge := func(laws []law.Law) law.Verdict {
+		if l := &laws[0]; l.Logs != nil {
+			got = l.Logs[count*l.Width:][:2]
+		}
+		return law.Verdict{Rarest: laws[0].At(count)[0]}
+	}
+	request := law.Request{Parameters: q.Model.ParameterValues(), Slopes: true, Strictness: 20, MostWork: 1e9, Judge: judge}
+	if _, err := New(q, closure.Options{Order: 2}).Solve(t.Context(), request); err != nil {
+		t.Fatal(err)
+	}
+	want := []float64{math.Log(series.Binomial(count+4, 4)) + 5*math.Log(2.0/3) - count*math.Log(3), mathext.Digamma(count+5) - mathext.Digamma(5) + math.Log(2.0/3)}
+	if !floats.EqualApprox(got, want, 1e-4) {
+		t.Errorf("ln p and its slope are %v, want %v", got, want)
 	}
 }

@@ -2,6 +2,7 @@ package entropy
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -24,16 +25,24 @@ const (
 // needs both fixed, and the logarithm of the tail.
 type family struct {
 	box
+	*room
 	order  int
 	powers [][2]int
 
-	lambda, logs, p, means []float64
-	covariance             mat.Cholesky
-	work                   float64
+	lambda, means []float64
+	log           polynomial // ln p
+	covariance    mat.Cholesky
+	work          float64
 }
 
-func newFamily(l *law.Law, t *table, order int) *family {
-	f := &family{box: newBox(l, t, order), order: order}
+// room is the values by point, which all the laws of a solver use in turn.
+type room struct {
+	p, weighted []float64
+	withLogs    bool // the laws are to have their Logs
+}
+
+func newFamily(l *law.Law, t *table, order int, room *room) *family {
+	f := &family{box: newBox(l, t, order), room: room, order: order}
 	for i := range min(order+1, f.axes[0].len()) {
 		for j := range min(order+1-i, f.axes[1].len()) {
 			if i+j > 0 {
@@ -41,7 +50,7 @@ func newFamily(l *law.Law, t *table, order int) *family {
 			}
 		}
 	}
-	f.logs, f.p, f.means = make([]float64, f.points()), make([]float64, f.points()), make([]float64, len(f.powers))
+	f.p, f.means = vec.Resize(f.p, f.points()), make([]float64, len(f.powers))
 	return f
 }
 
@@ -74,15 +83,20 @@ func (f *family) unit(power [2]int) float64 {
 
 // dual sets the law for some λ, and returns ln Z − λ·targets, whose minimum has the targets as moments.
 func (f *family) dual(lambda, targets []float64) float64 {
-	f.setSums(f.logs, [2][]float64{f.axes[0].logBase, f.axes[1].logBase})
-	f.addPolynomial(f.logs, f.powers, lambda)
-	top := floats.Max(f.logs)
-	floats.AddConst(-top, f.logs)
-	total := vec.Exp(f.p, f.logs)
-	floats.Scale(1/total, f.p)
-	floats.AddConst(-math.Log(total), f.logs)
+	f.log = polynomial{[2][]float64{f.axes[0].logBase, f.axes[1].logBase}, f.powers, slices.Clone(lambda), 0}
+	tops, logs := make([]float64, f.axes[f.across].len()), make([]float64, f.axes[f.across].len())
+	for row, p := range f.rows(f.p) {
+		f.evaluate(p, row, &f.log)
+		tops[row] = floats.Max(p)
+		vec.AddScaled(p, -tops[row], f.axes[f.along].power(0))
+		logs[row] = tops[row] + math.Log(vec.Exp(p, p))
+	}
+	f.log.constant = -floats.LogSumExp(logs)
+	for row, p := range f.rows(f.p) {
+		floats.Scale(math.Exp(tops[row]+f.log.constant), p)
+	}
 	f.work += float64(len(f.p) * (5 + f.order))
-	return top + math.Log(total) - floats.Dot(lambda, targets)
+	return -f.log.constant - floats.Dot(lambda, targets)
 }
 
 // measure finds the features' means and factorises their covariance.
@@ -108,12 +122,16 @@ func (f *family) divided(b []float64) []float64 {
 // solve minimises the dual by Newton's method, from a guess if that is better than 0.
 func (f *family) solve(targets, guess []float64) bool {
 	f.lambda = make([]float64, len(targets))
-	if len(guess) == len(targets) && f.dual(guess, targets) < f.dual(f.lambda, targets) {
-		copy(f.lambda, guess)
-	}
 	value := f.dual(f.lambda, targets)
 	if len(targets) == 0 {
 		return true
+	}
+	if len(guess) == len(targets) {
+		if guessed := f.dual(guess, targets); guessed < value {
+			value, f.lambda = guessed, slices.Clone(guess)
+		} else {
+			f.dual(f.lambda, targets)
+		}
 	}
 	trial, last := make([]float64, len(targets)), math.Inf(1)
 	for range mostNewtonSteps {
@@ -141,32 +159,30 @@ func (f *family) solve(targets, guess []float64) bool {
 	return false
 }
 
-// scores returns ∂ln p by point, given the derivatives of the moments. With β = ∂ln base, it is
+// score returns ∂ln p, given the derivatives of the moments. With β = ∂ln base, it is
 // β − Eβ + ∂λ·(φ − Eφ), where Cov(φ, φ)·∂λ = ∂Eφ − Cov(φ, β).
-func (f *family) scores(t, slope *table) []float64 {
-	var byAxis [2][]float64
+func (f *family) score(t, slope *table) polynomial {
+	score := polynomial{powers: f.powers}
 	for i := range f.axes {
 		base, change := baseOf(t, slope, i)
 		sum := 0.0
 		for _, y := range f.axes[i].positions {
-			byAxis[i] = append(byAxis[i], sum)
+			score.byAxis[i] = append(score.byAxis[i], sum)
 			sum += (change.a + change.b*y) / (base.a + base.b*y)
 		}
 	}
-	scores := make([]float64, len(f.p))
-	f.setSums(scores, byAxis)
-	floats.AddConst(-vec.Dot(f.p, scores), scores)
-	if len(f.powers) == 0 {
-		return scores
+	f.weighted = vec.Resize(f.weighted, len(f.p))
+	for row, weighted := range f.rows(f.weighted) {
+		f.evaluate(weighted, row, &score)
+		vec.Mul(weighted, weighted, f.p[row*len(weighted):])
 	}
-	weighted := make([]float64, len(f.p))
-	vec.Mul(weighted, f.p, scores)
-	change, covariances := f.targetSlopes(t, slope), f.moments(weighted, f.order)
+	products, change := f.moments(f.weighted, f.order), f.targetSlopes(t, slope)
 	for k, power := range f.powers {
-		change[k] -= covariances[power[0]][power[1]]
+		change[k] -= products[power[0]][power[1]] - products[0][0]*f.means[k]
 	}
-	change = f.divided(change)
-	f.addPolynomial(scores, f.powers, change)
-	floats.AddConst(-floats.Dot(change, f.means), scores)
-	return scores
+	if len(change) > 0 {
+		score.coefficients = f.divided(change)
+	}
+	score.constant = -products[0][0] - floats.Dot(score.coefficients, f.means)
+	return score
 }

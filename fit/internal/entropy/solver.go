@@ -27,6 +27,7 @@ type Solver struct {
 	law.Question
 	options closure.Options
 	windows []window // by law
+	room    room
 }
 
 // New returns a solver. The options give the order, the scheme and the cache.
@@ -40,19 +41,28 @@ func New(q law.Question, options closure.Options) *Solver {
 
 // Solve implements law.Solver.
 func (s *Solver) Solve(ctx context.Context, r law.Request) (work float64, err error) {
+	for _, s.room.withLogs = range []bool{false, true} { // only a cell that has no probability needs them
+		laws, spent, err := s.laws(ctx, r)
+		if work += spent; err != nil || r.Judge(laws).Rarest > 0 {
+			return work, err
+		}
+	}
+	return work, nil
+}
+
+func (s *Solver) laws(ctx context.Context, r law.Request) (laws []law.Law, work float64, err error) {
 	model, err := s.For(&r)
 	if err != nil {
-		return 0, err
+		return nil, 0, err
 	}
 	model = model.WithUnknowns(kinetics.Unknowns{Parameters: s.By, Slopes: r.Slopes})
 	c := course{ctx: ctx, strictness: r.Strictness, mostWork: r.MostWork}
 	c.System, err = closure.Derive((*reactions.Network)(kinetics.Wrap(model)), s.Times[len(s.Times)-1], s.options)
 	if errors.As(err, new(*closure.LimitError)) {
-		return 0, law.ErrTooCostly
+		return nil, 0, law.ErrTooCostly
 	} else if err != nil {
-		return 0, err
+		return nil, 0, err
 	}
-	var laws []law.Law
 	err = c.follow(s.Times, func(state []float64) error {
 		moments, units := s.read(c.System, state, r)
 		for _, view := range s.Views() {
@@ -61,7 +71,7 @@ func (s *Solver) Solve(ctx context.Context, r law.Request) (work float64, err er
 				reach = &s.Reaches[len(laws)]
 			}
 			t, slopes := s.tables(moments, units, s.options.Species[view[0]:][:len(view)])
-			l, err := s.windows[len(laws)].reconstruct(&t, slopes, reach, &c.work)
+			l, err := s.windows[len(laws)].reconstruct(&t, slopes, reach, &s.room, &c.work)
 			if laws = append(laws, l); err == nil && c.work > r.MostWork {
 				err = law.ErrTooCostly
 			}
@@ -71,10 +81,7 @@ func (s *Solver) Solve(ctx context.Context, r law.Request) (work float64, err er
 		}
 		return nil
 	})
-	if err == nil {
-		r.Judge(laws)
-	}
-	return c.work, err
+	return laws, c.work, err
 }
 
 // read returns the moments of the state, and then of the state plus a unit of each of its blocks of derivatives.

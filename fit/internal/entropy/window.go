@@ -3,6 +3,7 @@ package entropy
 import (
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/maxkin-dev/maxkin/fit/internal/law"
 	"github.com/maxkin-dev/maxkin/internal/numeric/vec"
@@ -14,7 +15,9 @@ const (
 	windowSpreads, windowCounts, keptSpreads = 7, 8, 5
 	// certainVariance is under any that a count with two possible values of some weight has.
 	certainVariance = 1e-9
-	// mostBins keeps a joint law with a few derivatives within about 200 MB.
+	// leastWhole is a probability that still has all its digits.
+	leastWhole = 1e-290
+	// mostBins keeps a joint law with a dozen derivatives within about 100 MB.
 	mostBins = 1_000_000
 )
 
@@ -27,7 +30,7 @@ type window struct {
 	order     int       // 0 until it is laid
 	lambda    []float64 // of the last law, to start from
 
-	values, logs []float64 // room for the law
+	values []float64 // room for the law
 }
 
 // lay moves the window if the moments need it.
@@ -57,7 +60,7 @@ func (w *window) lay(t *table, reach *law.Reach) {
 }
 
 // reconstruct returns the law with a table's moments, and its derivatives given the table's.
-func (w *window) reconstruct(t *table, slopes []table, reach *law.Reach, work *float64) (law.Law, error) {
+func (w *window) reconstruct(t *table, slopes []table, reach *law.Reach, room *room, work *float64) (law.Law, error) {
 	if sum := t.means[0] + t.means[1] + t.variance(0) + t.variance(1); math.IsNaN(sum) || math.IsInf(sum, 0) {
 		return law.Law{}, errNoLaw
 	}
@@ -74,7 +77,7 @@ func (w *window) reconstruct(t *table, slopes []table, reach *law.Reach, work *f
 		if w.order > 0 {
 			order = w.order
 		}
-		f = newFamily(&l, t, order)
+		f = newFamily(&l, t, order, room)
 		solved := f.solve(f.targets(t), w.lambda)
 		if *work += f.work; solved {
 			w.order, w.lambda = order, f.lambda
@@ -84,33 +87,42 @@ func (w *window) reconstruct(t *table, slopes []table, reach *law.Reach, work *f
 			return l, errNoLaw
 		}
 	}
-	scores := make([][]float64, len(slopes))
-	for k := range slopes {
-		scores[k] = f.scores(t, &slopes[k])
-	}
-	w.write(&l, f, scores)
+	w.write(&l, f, t, slopes)
 	*work += float64(10 * len(l.Values))
 	return l, nil
 }
 
-// write fills a law with a family's member and its scores.
-func (w *window) write(l *law.Law, f *family, scores [][]float64) {
-	w.values, w.logs = vec.Resize(w.values, l.Bins()*l.Width), vec.Resize(w.logs, l.Bins()*l.Width)
-	l.Values, l.Logs = w.values, w.logs
-	clear(l.Values)
-	clear(l.Logs)
-	for bin := range l.Bins() {
-		l.Logs[bin*l.Width] = math.Inf(-1)
+// write fills a law with a family's member and its derivatives.
+func (w *window) write(l *law.Law, f *family, t *table, slopes []table) {
+	w.values = vec.Resize(w.values, l.Bins()*l.Width)
+	if l.Values = w.values; f.points() < l.Bins() || l.Width > 1+len(slopes) {
+		clear(l.Values)
 	}
+	if f.withLogs {
+		l.Logs = slices.Repeat([]float64{math.Inf(-1)}, len(l.Values))
+	}
+	scores := make([]polynomial, len(slopes))
+	for k := range slopes {
+		scores[k] = f.score(t, &slopes[k])
+	}
+	length := f.axes[f.along].len()
+	ofRow := make([]float64, (1+len(slopes))*length) // ln p, and then each score
 	for row, ps := range f.rows(f.p) {
+		for k := range scores {
+			f.evaluate(ofRow[(1+k)*length:][:length], row, &scores[k])
+		}
+		f.evaluate(ofRow[:length], row, &f.log)
 		for i, p := range ps {
-			bin, point := f.bin(row, i), row*len(ps)+i
-			logs, values := l.Logs[bin*l.Width:][:l.Width], l.At(bin)
-			if logs[0], values[0] = f.logs[point], p*law.Unit; p == 0 {
-				values[0] = math.Exp(logs[0] + law.LogUnit)
+			bin := f.bin(row, i)
+			values := l.At(bin)
+			if values[0] = p * law.Unit; p < leastWhole {
+				values[0] = math.Exp(ofRow[i] + law.LogUnit)
 			}
 			for k := range scores {
-				logs[1+k], values[1+k] = scores[k][point], scores[k][point]*values[0]
+				values[1+k] = ofRow[(1+k)*length+i] * values[0]
+			}
+			for k := 0; f.withLogs && k <= len(scores); k++ {
+				l.Logs[bin*l.Width+k] = ofRow[k*length+i]
 			}
 		}
 	}

@@ -48,9 +48,12 @@ func (c cells) moments(order int) (m maxent.JointMoments) {
 }
 
 func (c cells) distance(fit *maxent.JointFit) float64 {
+	const speck = 1e-18 // leaving these out can only add to the distance
 	overlap := 0.0
 	for _, cell := range c {
-		overlap += min(cell.P, fit.At(cell.A, cell.B))
+		if cell.P > speck {
+			overlap += min(cell.P, fit.At(cell.A, cell.B))
+		}
 	}
 	return 1 - overlap
 }

@@ -81,7 +81,7 @@ func TestOneSpeciesWithoutASteadyStateSparesTheRest(t *testing.T) {
 }
 
 func TestABlowUpKeepsTheEarlierTimes(t *testing.T) {
-	result := run(t, model(t, "X = 1000", `r = "2 X -> 3 X @ 0.002"`, 0, 0.2, 2), pipeline.Options{Order: 4, Unconditioned: true})
+	result := run(t, model(t, "X = 1000", `r = "2 X -> 3 X @ 0.002"`, 0, 0.2, 2), pipeline.Options{Order: 4, Unconditioned: true, Budget: 0.3})
 	early, late := result.Marginal(0.2, "X"), result.Marginal(2, "X")
 	if early.Status != pipeline.OK || math.Abs(early.Moments.Mean-1250) > 1 {
 		t.Errorf("before the blow-up: %v with %+v", early.Status, early.Moments)

@@ -58,7 +58,7 @@ func TestBlindSpotsAreOwnedUpTo(t *testing.T) {
 // extinct with probability 0.043 at t = 1e4, and 0.988 at t = 1e6.
 func TestTheRiskOfASwitchInTwoSpeciesGrowsWithTime(t *testing.T) {
 	const gene = "a = { equation = \"0 -> M\", propensity = \"60 * P^4 / (P^4 + 22^4)\" }\nb = \"M -> M + P @ 1\"\nc = \"M -> 0 @ 1\"\nd = \"P -> 0 @ 1\""
-	for _, m := range run(t, model(t, "M = 60, P = 60", gene, 1e4, 1e6), pipeline.Options{Unconditioned: true}).Marginals {
+	for _, m := range run(t, model(t, "M = 60, P = 60", gene, 1e4, 1e6), pipeline.Options{Unconditioned: true, Budget: 0.3}).Marginals {
 		if m.Status != pipeline.Unreliable && m.Error < 0.043 || m.Time > 1e4 && m.Status != pipeline.Unreliable {
 			t.Errorf("%s at t = %g is %v, with the estimate %.2g", m.Species, m.Time, m.Status, m.Error)
 		}

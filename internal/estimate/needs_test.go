@@ -15,6 +15,9 @@ var (
 
 func plainAt(order int) pipeline.Options { return pipeline.Options{Unconditioned: true, Order: order} }
 
+// brief is for cases in which simulated runs would use all the work that they are allowed, and show nothing.
+var brief = pipeline.Options{Unconditioned: true, Order: 4, Budget: 0.2}
+
 // needs holds the cases of each check. Simulated runs cannot stand in for it where the error is too small
 // for them, where nothing calls for them, or where they cost too much.
 var needs = map[string][]need{
@@ -91,13 +94,13 @@ var needs = map[string][]need{
 			b = "X -> 0 @ 1"`,
 	}, {
 		// Along either species alone, with the other at its mean, the propensity is flat.
-		name: "two thresholds at once", species: "X = 0, A = 20, B = 20", time: 1, options: plain,
-		lines: `a = { equation = "0 -> X", propensity = "if(A > 22 and B > 22, 60, 10)" }
-			b = "0 <-> A @ 20, 1"
-			c = "0 <-> B @ 20, 1"`,
+		name: "two thresholds at once", species: "X = 0, A = 8, B = 8", time: 1, options: plain,
+		lines: `a = { equation = "0 -> X", propensity = "if(A > 9 and B > 9, 30, 5)" }
+			b = "0 <-> A @ 8, 1"
+			c = "0 <-> B @ 8, 1"`,
 	}},
 	"bistability": {{
-		name: "late extinction", species: "X = 40", time: steady, options: plainAt(4), truth: extinct,
+		name: "late extinction", species: "X = 40", time: steady, options: brief, truth: extinct,
 		lines: `a = "X -> 2 X @ 1"
 			b = "X -> 0 @ 0.5"
 			c = "2 X -> X @ 0.01"`,
@@ -115,7 +118,7 @@ var needs = map[string][]need{
 			b = "X -> 0 @ 0.128"`,
 	}},
 	"parity": {{
-		name: "few single steps", species: "P = 0", time: 5, options: plainAt(4),
+		name: "few single steps", species: "P = 0", time: 5, options: brief,
 		lines: `a = "0 <-> 2 P @ 5000, 4"
 			b = "P -> 0 @ 0.002"`,
 	}, {
@@ -163,7 +166,7 @@ var needs = map[string][]need{
 			at = 1
 			set = { D = 0 }`,
 	}, {
-		name: "a peak for each gene copy", species: "X = 0, D = { poisson = 20 }", time: steady, options: plainAt(4), truth: poissonOfPoisson(20, 300),
+		name: "a peak for each gene copy", species: "X = 0, D = { poisson = 20 }", time: steady, options: brief, truth: poissonOfPoisson(20, 300),
 		lines: `a = "D -> D + X @ 300"
 			b = "X -> 0 @ 1"`,
 	}},

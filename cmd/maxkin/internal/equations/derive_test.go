@@ -93,7 +93,32 @@ type judge struct {
 	discrete []string
 }
 
-func (j judge) over(law []mass, v values) func(product, label string) float64 {
+// named is a state with the value of every name in it.
+type named struct {
+	mass
+	names values
+}
+
+// name evaluates the propensities in each state, and adds up the weights of a state that is listed again.
+func (j judge) name(law []mass) (states []named) {
+	for _, m := range law {
+		if i := slices.IndexFunc(states, func(s named) bool { return slices.Equal(s.counts, m.counts) }); i >= 0 {
+			states[i].weight += m.weight
+			continue
+		}
+		names := maps.Clone(j.known)
+		for i, s := range j.model.Species {
+			names[s.Name] = m.counts[i]
+		}
+		for name, propensity := range j.named {
+			names[name] = propensity.at(names, nil)
+		}
+		states = append(states, named{m, names})
+	}
+	return states
+}
+
+func (j judge) over(law []named, v values) func(product, label string) float64 {
 	return func(product, label string) (sum float64) {
 		wanted := values{}
 		for i, part := range strings.Split(label, ", ") {
@@ -103,26 +128,22 @@ func (j judge) over(law []mass, v values) func(product, label string) float64 {
 				wanted[j.discrete[i]] = read(part).at(v, nil)
 			}
 		}
-		f, state := read(product), maps.Clone(j.known)
+		f := read(product)
 	states:
 		for _, m := range law {
 			for i, s := range j.model.Species {
 				if count, fixed := wanted[s.Name]; fixed && count != m.counts[i] {
 					continue states
 				}
-				state[s.Name] = m.counts[i]
 			}
-			for name, propensity := range j.named {
-				state[name] = propensity.at(state, nil)
-			}
-			sum += m.weight * f.at(state, nil)
+			sum += m.weight * f.at(m.names, nil)
 		}
 		return sum
 	}
 }
 
 // rightSide evaluates a formula, with its sums over the sizes of bursts.
-func (j judge) rightSide(formula string, law []mass, v values) float64 {
+func (j judge) rightSide(formula string, law []named, v values) float64 {
 	f, sums := read(formula), burstSum.FindAllStringSubmatch(formula, -1)
 	at := func(n int, share float64) float64 {
 		v["n"] = float64(n)
@@ -212,9 +233,10 @@ func TestEquationsAgreeWithTheMasterEquation(t *testing.T) {
 		if len(equations) != c.equations {
 			t.Errorf("%+v: %d equations, want %d", c.options, len(equations), c.equations)
 		}
-		law, change := randomLaw(j.model)
+		walk, flows := randomLaw(j.model)
+		law, change := j.name(walk), j.name(flows)
 		for _, sides := range equations {
-			for _, state := range []mass{law[0], law[len(law)-1]} { // these name a general mode
+			for _, state := range []mass{walk[0], walk[len(walk)-1]} { // these name a general mode
 				v := maps.Clone(j.known)
 				for i, s := range j.model.Species {
 					v[s.Name] = state.counts[i]

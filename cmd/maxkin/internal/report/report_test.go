@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -44,8 +43,9 @@ func pageOf(t *testing.T, r Report) (string, content) {
 		t.Fatal(err)
 	}
 	var shown content
-	data := regexp.MustCompile(`type="application/json">([^<]*)</script>`).FindStringSubmatch(page.String())
-	if data == nil || json.Unmarshal([]byte(data[1]), &shown) != nil {
+	_, rest, _ := strings.Cut(page.String(), `type="application/json">`)
+	data, rest, _ := strings.Cut(rest, "<")
+	if !strings.HasPrefix(rest, "/script>") || json.Unmarshal([]byte(data), &shown) != nil {
 		t.Fatal("the page has no sound data")
 	}
 	return page.String(), shown

@@ -10,6 +10,7 @@ import (
 
 	"github.com/maxkin-dev/maxkin/cmd/maxkin/internal/folder"
 	"github.com/maxkin-dev/maxkin/cmd/maxkin/internal/report"
+	"github.com/maxkin-dev/maxkin/cmd/maxkin/internal/study"
 	"github.com/maxkin-dev/maxkin/cmd/maxkin/internal/tables"
 	"github.com/maxkin-dev/maxkin/cmd/maxkin/internal/terminal"
 	"github.com/maxkin-dev/maxkin/internal/input/text"
@@ -183,7 +184,7 @@ func tally(result *pipeline.Result) string {
 			parts = append(parts, fmt.Sprintf("%d %v", count, pipeline.Status(status)))
 		}
 	}
-	return fmt.Sprintf("%d distributions (%s)", len(result.Marginals), strings.Join(parts, ", "))
+	return fmt.Sprintf("%s (%s)", study.Plural(len(result.Marginals), "distribution"), strings.Join(parts, ", "))
 }
 
 // writeResult replaces an earlier run's files in a folder with this run's tables, the extra files

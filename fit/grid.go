@@ -65,24 +65,32 @@ func (j *job) searchFinerGrids() {
 // judgeGrid names the random parameters over which the sum cannot be trusted.
 func (j *job) judgeGrid() {
 	for _, axis := range j.grid.Axes {
-		status, name := pipeline.Approximate, text.Quote(axis.Name)
+		status := pipeline.Approximate
 		if axis.Gap > grossDifference {
 			status = pipeline.Unreliable
 		}
-		moved := ""
-		if axis.Gap > population.Settled {
-			moved = fmt.Sprintf(", and the last halving of its grid moved the log-likelihood by %.2g", axis.Gap)
-		}
-		switch {
-		case axis.Uncut:
-			j.result.remarkFirst(status, fmt.Sprintf("the random parameter %s decides jumps that the sum over it cannot place%s; "+
-				"write them as a smooth function, such as hill", name, moved))
-		case moved != "":
-			j.result.remarkFirst(status, fmt.Sprintf("the sum over the random parameter %s has not settled%s; "+
-				"let the rates change less steeply with it, or make fewer parameters random", name, moved))
-		case math.IsNaN(axis.Gap):
-			j.result.remarkFirst(status, fmt.Sprintf("the sum over the random parameter %s could not be checked on a fine enough grid; "+
-				"make fewer parameters random, or allow more work with --method fsp", name))
+		if doubt := gridDoubt(axis, fmt.Sprintf("moved the log-likelihood by %.2g", axis.Gap)); doubt != "" {
+			j.result.remarkFirst(status, doubt)
 		}
 	}
+}
+
+// gridDoubt says why the sum over a random parameter cannot be trusted, given what its last halving did.
+func gridDoubt(axis population.Axis, effect string) string {
+	name, moved := text.Quote(axis.Name), ""
+	if axis.Gap > population.Settled {
+		moved = ", and the last halving of its grid " + effect
+	}
+	switch {
+	case axis.Uncut:
+		return fmt.Sprintf("the random parameter %s decides jumps that the sum over it cannot place%s; "+
+			"write them as a smooth function, such as hill", name, moved)
+	case moved != "":
+		return fmt.Sprintf("the sum over the random parameter %s has not settled%s; "+
+			"let the rates change less steeply with it, or make fewer parameters random", name, moved)
+	case math.IsNaN(axis.Gap):
+		return fmt.Sprintf("the sum over the random parameter %s could not be checked on a fine enough grid; "+
+			"make fewer parameters random, or allow more work with --method fsp", name)
+	}
+	return ""
 }

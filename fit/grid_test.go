@@ -132,3 +132,13 @@ func TestCountTooLargeToSolveForIsNamed(t *testing.T) {
 		t.Errorf("the error is %v", err)
 	}
 }
+
+// The mean of X is 2 + k·E[bell(u)], so its slope by ln k is k times the bell's area.
+func TestSensitivitiesRefineTheirGrid(t *testing.T) {
+	network := problemOf(t, withUniform("2 + k / (1 + ((u - 0.4) / 0.01)^2)")).Network
+	all, err := fit.Sensitivities(t.Context(), network, fit.Design{Times: []float64{steady}, Parameters: []string{"k"}}, fit.Options{})
+	if err != nil || all[0].Doubt != "" {
+		t.Fatal(all, err)
+	}
+	near(t, "the mean's slope", all[0].Mean, 20*0.01*(math.Atan(60)+math.Atan(40)), 2e-3)
+}

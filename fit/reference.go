@@ -145,15 +145,19 @@ func (r *reference) distances(snapshot int, l *law.Law) (distances []float64) {
 		return nil
 	}
 	for axis, m := range r.marginals[snapshot] {
-		own, shared := likelihood.Marginal(l, axis), 0.0
-		for bin := range own.Bins() {
-			if len(m.Distribution.P) > 0 {
-				shared += min(own.At(bin)[0]/law.Unit, m.Distribution.At(own.Counts(bin)[0]))
-			}
-		}
-		distances = append(distances, 1-shared)
+		distances = append(distances, distanceFrom(m, l, axis))
 	}
 	return distances
+}
+
+func distanceFrom(m *pipeline.Marginal, l *law.Law, axis int) float64 {
+	own, shared := likelihood.Marginal(l, axis), 0.0
+	for bin := range own.Bins() {
+		if len(m.Distribution.P) > 0 {
+			shared += min(own.At(bin)[0]/law.Unit, m.Distribution.At(own.Counts(bin)[0]))
+		}
+	}
+	return 1 - shared
 }
 
 // judgeReferences names the law that is farthest from its reference, given the distances by condition,

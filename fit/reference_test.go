@@ -116,3 +116,12 @@ func TestMomentsNearZeroThatMissAPeakAreUnreliable(t *testing.T) {
 		t.Errorf("it is %v: %s", r.Status, notes(r))
 	}
 }
+
+func TestSensitivitiesDoubtASteadyStateThatLacksItsFarPeak(t *testing.T) {
+	for f, doubted := range map[feedback]bool{{250, 60}: true, {5, 3}: false} {
+		all, err := fit.Sensitivities(t.Context(), f.problem(t, 2, "").Network, fit.Design{Times: []float64{steady}}, fit.Options{})
+		if err != nil || (all[0].Doubt != "") != doubted {
+			t.Errorf("%v gives %v, %v", f, all, err)
+		}
+	}
+}

@@ -3,31 +3,14 @@ package fit
 import (
 	"cmp"
 	"context"
-	"errors"
-	"fmt"
-	"math"
 	"slices"
 
-	"github.com/maxkin-dev/maxkin/closure"
 	"github.com/maxkin-dev/maxkin/fit/internal/law"
-	"github.com/maxkin-dev/maxkin/fit/internal/master"
-	"github.com/maxkin-dev/maxkin/fit/internal/population"
 	"github.com/maxkin-dev/maxkin/internal/fault"
 	"github.com/maxkin-dev/maxkin/internal/input/text"
 	"github.com/maxkin-dev/maxkin/internal/model/expr"
 	"github.com/maxkin-dev/maxkin/internal/model/kinetics"
-	"github.com/maxkin-dev/maxkin/internal/solver/exact"
-	"github.com/maxkin-dev/maxkin/pipeline"
 	"github.com/maxkin-dev/maxkin/reactions"
-)
-
-const (
-	// sensitiveProbability is the least that a sensitivity looks at.
-	sensitiveProbability = 1e-12 * law.Unit
-	// sensitiveRarest asks a solver for what a fit to a million cells would.
-	sensitiveRarest = 1e-6 * law.Unit
-	// surveyWork, a few seconds, is the most that a method may take before a cheaper one is tried.
-	surveyWork = 6e9
 )
 
 // Design is measurements that could be made.
@@ -49,6 +32,8 @@ type Sensitivity struct {
 	Information float64
 	// Order is that of the moments that approximate the law, or 0 if it is the master equation's.
 	Order int
+	// Doubt, unless it is empty, says why these numbers may be wrong for some other reason.
+	Doubt string
 }
 
 // Sensitivities returns those of a design, by time, then by species, then by parameter. Of the options
@@ -63,6 +48,9 @@ func Sensitivities(ctx context.Context, network *reactions.Network, design Desig
 		return nil, err
 	}
 	s := survey{ctx: ctx, options: options, question: q}
+	if err := s.refer(readouts); err != nil {
+		return nil, err
+	}
 	left, err := s.byMasterEquation(readouts)
 	if err == nil && len(left) > 0 {
 		err = s.byMoments(left)
@@ -125,120 +113,4 @@ func (d Design) question(model *kinetics.Model) (q law.Question, readouts []int,
 	}
 	q.Model, err = model.Detached().With(numbers)
 	return q, readouts, err
-}
-
-// survey gathers sensitivities.
-type survey struct {
-	ctx      context.Context
-	options  Options
-	question law.Question
-	found    []Sensitivity
-}
-
-// byMasterEquation solves the readouts that depend on the same species together, the fewest first. It
-// returns those for which that is too costly.
-func (s *survey) byMasterEquation(readouts []int) (left []int, err error) {
-	if s.options.Method != nil && *s.options.Method == pipeline.Moments {
-		return readouts, nil
-	}
-	type group struct{ species, readouts []int }
-	var groups []group
-	for _, readout := range readouts {
-		species := exact.NewNetworkForAnyRates(s.question.Model, nil, []int{readout}).Species
-		if at := slices.IndexFunc(groups, func(g group) bool { return slices.Equal(g.species, species) }); at >= 0 {
-			groups[at].readouts = append(groups[at].readouts, readout)
-		} else {
-			groups = append(groups, group{species, []int{readout}})
-		}
-	}
-	slices.SortStableFunc(groups, func(a, b group) int { return len(a.species) - len(b.species) })
-	for i, g := range groups {
-		if s.options.Progress != nil {
-			s.options.Progress("solving", float64(i)/float64(len(groups)))
-		}
-		err := law.ErrTooCostly
-		if !slices.ContainsFunc(left, func(readout int) bool { return slices.Contains(g.species, readout) }) { // a species is its own readout
-			err = s.solve(byMasterEquation(new(population.Grid), new(master.Cache), new(master.Workspace)), g.readouts, 0)
-		}
-		if errors.Is(err, law.ErrTooCostly) && s.options.Method == nil {
-			left = append(left, g.readouts...)
-		} else if err != nil {
-			return nil, err
-		}
-	}
-	return left, nil
-}
-
-// byMoments lowers the order until the equations can be solved, and ends with the linear noise approximation.
-func (s *survey) byMoments(readouts []int) error {
-	options := closure.Options{Order: s.options.Order, Scheme: s.options.Closure, Cache: new(closure.Cache)}
-	for {
-		err := s.solve(byMoments(new(population.Grid), options), readouts, options.Order)
-		switch {
-		case err == nil || errors.As(err, new(*fault.Error)):
-			return err
-		case s.options.Method != nil || options.Scheme == closure.LinearNoise || s.ctx.Err() != nil:
-			return fmt.Errorf("moments up to order %d give no distribution: %w", options.Order, err)
-		case options.Order > 2:
-			options.Order = max(options.Order-2, 2)
-		default:
-			options.Scheme = closure.LinearNoise
-		}
-	}
-}
-
-// solve first goes without derivatives, which finds the states, or that they are too many, more cheaply.
-func (s *survey) solve(newSolver solverMaker, readouts []int, order int) error {
-	q, before := s.question, len(s.found)
-	q.Readouts, q.Apart = readouts, true
-	solver, err := newSolver(q)
-	if err != nil {
-		return err
-	}
-	request := law.Request{Parameters: q.Model.ParameterValues(), Strictness: 1, MostWork: surveyWork}
-	switch {
-	case s.options.Method != nil || order == 2:
-		request.MostWork = forcedWork
-	case order > 0:
-		request.MostWork /= float64(1 + len(q.By))
-	}
-	request.Judge = func([]law.Law) law.Verdict { return law.Verdict{Rarest: sensitiveRarest} }
-	if _, err := solver.Solve(s.ctx, request); err != nil {
-		return err
-	}
-	request.Slopes, request.MostWork = true, forcedWork
-	request.Judge = func(laws []law.Law) law.Verdict {
-		s.found = s.found[:before]
-		for i := range laws {
-			for k, parameter := range q.By {
-				found := sensitivityOf(&laws[i], 1+k, request.Parameters[parameter])
-				found.Time, found.Species = q.Times[i/len(readouts)], q.Model.Readouts()[readouts[i%len(readouts)]].Name
-				found.Parameter, found.Order = q.Model.Parameters[parameter].Name, order
-				s.found = append(s.found, found)
-			}
-		}
-		return law.Verdict{Rarest: sensitiveRarest}
-	}
-	_, err = solver.Solve(s.ctx, request)
-	return err
-}
-
-// sensitivityOf reads one lane of a law, which is the derivative by a parameter of some value.
-func sensitivityOf(l *law.Law, lane int, value float64) (s Sensitivity) {
-	mean, variance, varianceSlope := 0.0, 0.0, 0.0
-	for bin := range l.Bins() {
-		mean += float64(bin) * l.At(bin)[0] / law.Unit
-	}
-	for bin := range l.Bins() {
-		p, slope, away := l.At(bin)[0], value*l.At(bin)[lane], float64(bin)-mean
-		s.Mean += away * slope / law.Unit
-		variance, varianceSlope = variance+away*away*p/law.Unit, varianceSlope+away*away*slope/law.Unit
-		if p > sensitiveProbability {
-			s.Information += slope / p * slope / law.Unit
-		}
-	}
-	if variance > sensitiveProbability/law.Unit {
-		s.SD = varianceSlope / (2 * math.Sqrt(variance))
-	}
-	return s
 }

@@ -66,8 +66,8 @@ func (s *sensitivityFlags) print(in *invocation) error {
 	w := tables.NewWriter(in.stdout)
 	w.Text("time", "species", "parameter", "d_mean", "d_sd", "information")
 	w.EndRow()
-	var approximated []string
-	order := 0
+	var approximated, doubts []string
+	order, doubted := 0, map[string][]string{}
 	for _, row := range all {
 		w.Time(row.Time)
 		w.Text(row.Species, row.Parameter)
@@ -77,6 +77,14 @@ func (s *sensitivityFlags) print(in *invocation) error {
 		if w.EndRow(); row.Order > 0 && !slices.Contains(approximated, row.Species) {
 			approximated, order = append(approximated, row.Species), row.Order
 		}
+		if row.Doubt != "" && !slices.Contains(doubted[row.Doubt], row.Species) {
+			if doubted[row.Doubt] = append(doubted[row.Doubt], row.Species); !slices.Contains(doubts, row.Doubt) {
+				doubts = append(doubts, row.Doubt)
+			}
+		}
+	}
+	for _, doubt := range doubts {
+		terminal.Say(in.stderr, "warning: the rows of %s may be wrong: %s.", terminal.List(doubted[doubt]), doubt)
 	}
 	if len(approximated) > 0 {
 		terminal.Say(in.stderr, "warning: the rows of %s are approximate, from moments up to order %d.", terminal.List(approximated), order)

@@ -151,11 +151,8 @@ func (r *reader) readHeading() {
 	if r.unchecked.Description == r.unchecked.Name {
 		r.unchecked.Description = ""
 	}
-	if annotation := r.model.Child("annotation"); annotation != nil {
-		if i := slices.IndexFunc(annotation.Children, func(e *element) bool { return e.Space == ownSpace }); i >= 0 {
-			r.own = annotation.Children[i]
-			r.unchecked.Name, r.unchecked.Description = r.model.Attr("name"), r.own.Attr("description")
-		}
+	if r.own = ownAnnotation(r.model); r.own != nil {
+		r.unchecked.Name, r.unchecked.Description = r.model.Attr("name"), r.own.Attr("description")
 	}
 	r.unchecked.TimeUnit = cmp.Or(text.OneLine(r.own.Attr("timeUnit")), r.timeUnit())
 	for word := range strings.FieldsSeq(r.own.Attr("times")) {
@@ -165,6 +162,16 @@ func (r *reader) readHeading() {
 		}
 		r.unchecked.Times, r.unchecked.TimesLine = append(r.unchecked.Times, t), r.own.Line
 	}
+}
+
+// ownAnnotation returns what Write noted in an element, or nil.
+func ownAnnotation(e *element) *element {
+	if annotation := e.Child("annotation"); annotation != nil {
+		if i := slices.IndexFunc(annotation.Children, func(e *element) bool { return e.Space == ownSpace }); i >= 0 {
+			return annotation.Children[i]
+		}
+	}
+	return nil
 }
 
 // label names an element for a message, as in `event "dose"`.

@@ -1,6 +1,7 @@
 package sbml
 
 import (
+	"cmp"
 	"strings"
 
 	"github.com/maxkin-dev/maxkin/internal/input/text"
@@ -109,8 +110,9 @@ func claim(taken map[string]bool, name string) string {
 func (r *reader) nameGlobals() {
 	var clashing []*symbol
 	for _, s := range r.symbols {
-		if s.name = s.id; r.own != nil && expr.IsName(s.Attr("name")) {
-			s.name = s.Attr("name")
+		written := cmp.Or(ownAnnotation(s.element), s.element).Attr("name")
+		if s.name = s.id; r.own != nil && expr.IsName(written) {
+			s.name = written
 		}
 		if s.kind == aReaction { // reactions have names of their own
 			continue

@@ -14,7 +14,7 @@ import (
 	"github.com/maxkin-dev/maxkin/reactions/sbml/internal/xmltree"
 )
 
-// ownSpace is the namespace of the annotation that keeps a network's description and output times.
+// ownSpace is the namespace of the annotations that keep a network's description and output times, and a labelled species' name.
 const ownSpace = "https://github.com/maxkin-dev/maxkin/sbml/1"
 
 // Write writes a network as SBML Level 3 Version 2, which Parse reads as the same process. If the
@@ -128,6 +128,9 @@ func (w *writer) writeSpecies() {
 	for i, readout := range w.Readouts() {
 		id := w.math.IDs[readout.Name]
 		e := entry("species", id, cmp.Or(w.Labels[readout.Name], readout.Name)).Set("compartment", w.compartment)
+		if w.Labels[readout.Name] != "" { // other tools show the label, so maxkin's own name goes aside
+			e.Add(xmltree.New("annotation").Add(xmltree.New("maxkin:species", "xmlns:maxkin", ownSpace, "name", readout.Name)))
+		}
 		if i >= len(w.Species) {
 			w.put("listOfRules", w.holding(xmltree.New("assignmentRule", "variable", id), w.Sum(readout)))
 		} else {

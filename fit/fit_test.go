@@ -166,6 +166,21 @@ func TestResultDoesNotDependOnOtherFits(t *testing.T) {
 	}
 }
 
+// A point takes long enough for the profiles to be done apart.
+func TestResultDoesNotDependOnWorkers(t *testing.T) {
+	cells, total := drawn(1, 100, 1, always(300*(1-math.Exp(-1))))
+	problem := problemOf(t, strings.Replace(poisson, "k = 5", "k = 300", 1), fit.Unknown{Name: "k", From: 1, To: 1e3})
+	problem.Derived = []fit.Derived{{Name: "wait", Formula: "1 / k"}, {Name: "twice", Formula: "2 * k"}}
+	one, three := fitted(t, problem, fit.Options{Starts: 1}, cells), fitted(t, problem, fit.Options{Starts: 1, Workers: 3}, cells)
+	if !reflect.DeepEqual(one.Estimates, three.Estimates) || one.LogLikelihood != three.LogLikelihood {
+		t.Errorf("one worker gives %+v, and three give %+v", one, three)
+	}
+	k := three.Estimates[0]
+	for _, end := range []float64{k.Lower / k.Value, 1 / three.Estimates[1].Lower / k.Value} {
+		near(t, "the fall at an end", total*(end-1-math.Log(end)), 1.9207, 5e-3)
+	}
+}
+
 func TestWrongModelAndStrayCellAreNotOK(t *testing.T) {
 	problem := problemOf(t, poisson, fit.Unknown{Name: "k", From: 0.01, To: 100})
 	cells, _ := drawn(3, 500, steady, bursty(0.5, 2, 30))

@@ -115,6 +115,8 @@ type Options struct {
 	// Posterior is a number of draws to make by MCMC, under a prior that is flat on each range's scale.
 	Posterior int
 
+	// Workers is how many goroutines one fit may use; 0 means 1. The result does not depend on it.
+	Workers int
 	// Progress, if not nil, is told what is being done and how far that has got, from 0 to 1.
 	Progress func(stage string, fraction float64)
 }

@@ -1,11 +1,13 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -164,7 +166,7 @@ func (f *fitFlags) fit(in *invocation) error {
 	}
 	progress := terminal.NewProgress(in.stderr)
 	if job.Cells.Groups() == 1 {
-		job.Options.Progress = progress.Show
+		job.Options.Progress, job.Options.Workers = progress.Show, cmp.Or(f.settings.Jobs, runtime.GOMAXPROCS(0))
 	} else {
 		f.settings.Progress = func(done, of int) { progress.Show(study.Plural(of, "fit"), float64(done)/float64(max(of, 1))) }
 	}

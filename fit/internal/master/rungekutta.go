@@ -14,9 +14,9 @@ const (
 	// √(Σ e²/p), which weighs states as cells do, and as the largest e/p, which guards a stray cell.
 	bulkTolerance = 3e-5
 	tailTolerance = 3e-2
-	// A bulk error e moves the log-likelihood of n cells by about e·√n. In a search, a step may move it by
-	// searchError, as long as e is under loosestBulk.
-	searchError, loosestBulk = 0.03, 3e-4
+	// A bulk error e moves the log-likelihood of n cells by about e·√n. In a search whose stages take over
+	// dearStage, the estimate for a step may come to searchError, as long as e is under loosestBulk.
+	dearStage, searchError, loosestBulk = 3e4, 0.03, 3e-4
 	// The usual limits on how fast a step size changes (Hairer and Wanner, Solving ODEs II, IV.8).
 	stepSafety, leastGrowth, mostGrowth = 0.9, 0.2, 5
 )
@@ -85,6 +85,10 @@ func (p *pass) integrate(method *tableau, t, end float64) error {
 	if method.diagonal > 0 {
 		stageWork = p.sweepWork() + p.factorWork()
 	}
+	allowed := bulkTolerance
+	if cells := p.solver.Cells; cells > 0 && p.strictness == 1 && stageWork > dearStage {
+		allowed = min(max(searchError/math.Sqrt(cells), allowed), loosestBulk)
+	}
 	p.stages.Reset(3+len(method.nodes), len(p.y)) // the start, the stages, an explicit result and the errors
 	start := p.stages.Row(0)
 	copy(start, p.y)
@@ -94,7 +98,7 @@ func (p *pass) integrate(method *tableau, t, end float64) error {
 		}
 		h := (end - t) / max(math.Ceil((end-t)/p.step-1e-9), 1)
 		result := p.takeStep(method, t, h)
-		size := p.stepError(method, h, result)
+		size := p.stepError(method, h, allowed, result)
 		growth := stepSafety * math.Pow(size, -1/method.order)
 		if !(growth > leastGrowth) {
 			growth = leastGrowth
@@ -147,7 +151,7 @@ func (p *pass) takeStep(method *tableau, t, h float64) (stage []float64) {
 }
 
 // stepError returns the error of the probabilities as a multiple of what is tolerated.
-func (p *pass) stepError(method *tableau, h float64, result []float64) float64 {
+func (p *pass) stepError(method *tableau, h, allowed float64, result []float64) float64 {
 	errors, start := vec.Resize(p.column, p.states.Len()), p.stages.Row(0)
 	p.column, p.weights = errors, append(append(p.weights[:0], 0), method.errors...)
 	if method.diagonal > 0 {
@@ -165,10 +169,6 @@ func (p *pass) stepError(method *tableau, h float64, result []float64) float64 {
 	for i, e := range errors {
 		relative := e / (max(math.Abs(result[i*p.width]), math.Abs(start[i*p.width])) + p.solver.rarest)
 		bulk, tail = bulk+relative*e, max(tail, math.Abs(relative))
-	}
-	allowed := bulkTolerance
-	if cells := p.solver.Cells; cells > 0 && p.strictness == 1 {
-		allowed = min(max(searchError/math.Sqrt(cells), allowed), loosestBulk)
 	}
 	return p.strictness * max(math.Sqrt(bulk/law.Unit)/allowed, tail/tailTolerance)
 }

@@ -27,12 +27,15 @@ const (
 type Summit struct {
 	Point
 	Converged bool // it is a local maximum, and not where the steps or the objective gave out
+
+	foreseen *Point // where a spring would come to rest, if the climb stopped just short of that
+	secants  []secant
 }
 
-// climber maximises the objective less a penalty, if it has one.
+// climber maximises the objective, less the energy of a spring if it has one.
 type climber struct {
 	*Problem
-	penalise  func(Point) Point
+	spring    *spring
 	tolerance float64
 	held      int // a whole coordinate that must stay as it is, or −1
 }
@@ -44,8 +47,8 @@ func (p *Problem) Climb(start Point) Summit {
 
 func (c climber) try(x []float64, from Point, bar float64) Point {
 	point := c.evaluate(Query{X: c.inBox(x), Slopes: true, Bar: bar, UsualWork: from.Work})
-	if c.penalise != nil {
-		return c.penalise(point)
+	if c.spring != nil {
+		return c.spring.load(point)
 	}
 	return point
 }
@@ -102,17 +105,27 @@ func (c climber) ascend(at Point) Summit {
 	var secants []secant
 	var values []float64
 	radius, correcting := firstRadius, false
-	for range 100 + 30*c.size() {
-		better := corrected(at.Information, secants)
+	if c.spring != nil {
+		secants, correcting, radius = c.spring.secants, true, c.spring.reach(at)
+	}
+	for try := range 100 + 30*c.size() {
+		better := at.corrected(secants)
 		model := c.model(at, at.Information)
 		if correcting {
 			model.curvature = better
+		}
+		if c.spring != nil && try == 0 {
+			model.leastDamping = firstDamping
+		} else if c.spring != nil {
+			if rest := c.spring.foresee(at, model); rest != nil {
+				return Summit{at, true, rest, secants}
+			}
 		}
 		step, promised := model.within(radius)
 		if promised < c.tolerance {
 			_, further := model.within(max(radius, firstRadius))
 			if further < c.tolerance || radius < leastRadius || promised < c.tolerance/noiseFactor {
-				return Summit{at, further < noiseFactor*c.tolerance}
+				return Summit{at, further < noiseFactor*c.tolerance, nil, secants}
 			}
 		}
 		next := c.try(floats.AddTo(make([]float64, len(step)), at.X, step), at, at.Value)
@@ -136,18 +149,33 @@ func (c climber) ascend(at Point) Summit {
 		if !(next.Value > at.Value) || next.Gradient == nil {
 			continue
 		}
-		secants = append(secants[max(len(secants)+1-min(keptSecants, c.size()), 0):], secantOf(at, next))
+		secants = append(slices.Clip(secants[max(len(secants)+1-min(keptSecants, c.size()), 0):]), secantOf(at, next))
 		at, values = next, append(values, next.Value)
 		if n := len(values); n > stallSteps && at.Value-values[n-1-stallSteps] < stallFactor*c.tolerance {
-			return Summit{at, true}
+			return Summit{at, true, nil, secants}
 		}
 	}
 	return Summit{Point: at}
 }
 
+// secantOf leaves out a spring's stiffness, which is known, so that the secant serves under another spring too.
 func secantOf(from, to Point) secant {
 	n := len(from.X)
-	return secant{floats.SubTo(make([]float64, n), to.X, from.X), floats.SubTo(make([]float64, n), from.Gradient, to.Gradient)}
+	s := secant{floats.SubTo(make([]float64, n), to.X, from.X), make([]float64, n)}
+	if floats.SubTo(s.fall, from.plain().Gradient, to.plain().Gradient); to.load != nil {
+		floats.AddScaled(s.fall, to.load.force, from.load.line)
+		floats.AddScaled(s.fall, -to.load.force, to.load.line)
+	}
+	return s
+}
+
+// corrected returns the information, made to agree with some secants.
+func (p Point) corrected(secants []secant) []float64 {
+	curvature := corrected(p.plain().Information, secants)
+	if p.load != nil {
+		p.load.stiffen(curvature)
+	}
+	return curvature
 }
 
 // rejoin mends a step that has run off a curved ridge, by a short one back up to it.

@@ -20,7 +20,7 @@ type Point struct {
 	Information []float64 // a square matrix, by rows, that stands in for minus the Hessian
 	Work        float64   // what the point took
 
-	plain *Point // the same without a penalty, if this has one
+	load *load // of a spring, if the point has one
 }
 
 // Finite reports whether the point has a value.

@@ -75,6 +75,33 @@ func TestProfilesOfANormalLikelihood(t *testing.T) {
 	}
 }
 
+// The information is off by a factor, as under a wrong model. The ridge in y looks flat at the maximum, and yet
+// y takes up much of a rise in x. The truth is a scan over y.
+func TestProfileFollowsAFlatRidgeUnderAWrongInformation(t *testing.T) {
+	residuals := func(x []float64) [][]float64 {
+		return [][]float64{{10*x[0] - math.Exp(-x[1]), 10, math.Exp(-x[1])}, {math.Exp(-x[1]), 0, -math.Exp(-x[1])}}
+	}
+	for _, factor := range []float64{0.6, 1, 2} {
+		p := squares(t, []float64{-5, -5}, []float64{5, 6}, residuals)
+		right := p.Objective
+		p.Objective = func(q Query) Point {
+			point := right(q)
+			floats.Scale(factor, point.Information)
+			return point
+		}
+		top := p.Climb(p.At([]float64{0, 6}))
+		for _, end := range p.Profile(coordinate(0, 2), []Summit{top}).Ends {
+			best := math.Inf(-1)
+			for y := 6.0; y > -5; y -= 0.01 {
+				best = max(best, right(Query{X: []float64{end.Value, y}}).Value)
+			}
+			if end.Open || math.Abs(top.Value-best-Drop) > 0.005 || p.Evaluations > 50 {
+				t.Errorf("with a factor of %v, an end is %+v after %d points, where the fall is %v", factor, end, p.Evaluations, top.Value-best)
+			}
+		}
+	}
+}
+
 func TestEndsThatARangeSetsAreOpen(t *testing.T) {
 	p := squares(t, []float64{-5, -1}, []float64{0.5, 5}, func(x []float64) [][]float64 { return correlated(x)[:1] })
 	ends := p.Profile(coordinate(1, 2), []Summit{p.Climb(p.At([]float64{0, 0}))}).Ends

@@ -1,23 +1,27 @@
 package optimise
 
 import (
+	"cmp"
 	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/floats"
 )
 
 const (
 	// Z is the normal quantile of a 95% interval, and Drop the fall in log-likelihood at its ends.
 	Z    = 1.959963984540054
 	Drop = Z * Z / 2
-	// closeEnough is how near Z a point's root must be for one more Newton step to give the end.
-	closeEnough = 0.02
+	// One more Newton step gives the end if a point's root is within closeEnough of Z, and that step is under
+	// lastStep of the way from the maximum. Where the profile is all but flat, a root within sameRoot will do.
+	closeEnough, lastStep, sameRoot = 0.04, 0.02, 1e-3
 	// stiffness is that of the spring that holds a quantity, in units of its own information.
 	stiffness = 100
 	// profileTolerance is that of each climb along a profile.
 	profileTolerance                  = 1e-4
 	mostProfileSteps, mostStiffenings = 40, 6
+	// A pull sets out from the latest point, and not from inside the interval, if that leaves under nearShare of the way.
+	nearShare = 0.25
+	// When Newton's method has aimed past the outer point mostPasses times, that point is computed again with care.
+	mostPasses = 2
 	// A profile that rises by this much over a long step is more than the noise of a flat ridge.
 	risingSlope = 0.01
 	// An end belongs to another coordinate's range, and not to the data, if it would move by more than
@@ -56,7 +60,8 @@ func (p *Problem) Profile(q Quantity, summits []Summit) (profile Profile) {
 	centre, _ := q.At(top.X)
 	profile.Samples = []Sample{{centre, top.Value}}
 	for side, direction := range []float64{-1, 1} {
-		w := walk{Problem: p, Quantity: q, top: top.Value, direction: direction, profile: &profile}
+		w := walk{Problem: p, Quantity: q, top: top.Value, centre: direction * centre, direction: direction, profile: &profile}
+		w.careful = slices.Contains(p.Whole, true) // since climbs at neighbouring whole numbers are compared
 		w.inner = w.station(top, 0)
 		for _, s := range summits[1:] {
 			if other := w.station(s.Point, 0); other.root < Z && other.at > w.inner.at && s.Gradient != nil {
@@ -80,28 +85,33 @@ func (p *Problem) Profile(q Quantity, summits []Summit) (profile Profile) {
 type walk struct {
 	*Problem
 	Quantity
-	top, direction float64
-	profile        *Profile
-	inner, outer   station // the furthest inside the interval, and the nearest outside if there is one
+	top, centre  float64 // the objective and the quantity at the maximum
+	direction    float64
+	profile      *Profile
+	inner, outer station // the furthest inside the interval, and the nearest outside if there is one
+	secants      []secant
+	careful      bool // no point of the profile may be rough
 }
 
+// station is a point of a profile. Its numbers may be foreseen from a point that was computed nearby.
 type station struct {
 	Point
-	at    float64
-	root  float64 // √(2·fall), which is nearly linear in the quantity
-	slope float64 // of the fall
+	computed Point
+	at       float64
+	root     float64 // √(2·fall), which is nearly linear in the quantity
+	slope    float64 // of the fall
 }
 
 func (w *walk) station(point Point, slope float64) station {
 	value, _ := w.Quantity.At(point.X)
-	return station{point, w.direction * value, math.Sqrt(2 * max(w.top-point.Value, 0)), slope}
+	return station{point, point, w.direction * value, math.Sqrt(2 * max(w.top-point.Value, 0)), slope}
 }
 
 // note takes in a point of the profile, and reports whether the walk may go on.
 func (w *walk) note(s station) bool {
-	beyond := s.Point
+	beyond := s.computed
 	if s.slope < -risingSlope { // another maximum lies ahead, which the next stride could pass over
-		beyond = w.Climb(s.Point).Point
+		beyond = w.Climb(s.computed).Point
 	}
 	if beyond.Value > w.top+sameHeight/2 {
 		w.profile.Better = &beyond
@@ -122,7 +132,7 @@ func (w *walk) note(s station) bool {
 // and the spring's force is the profile's slope there, for Newton's method.
 func (w *walk) end() End {
 	_, gradient := w.Quantity.At(w.inner.X)
-	spread := min(math.Sqrt(Form(w.Covariance(w.inner.Point, 1), gradient, gradient)), 0.5)
+	spread := min(math.Sqrt(Form(w.Covariance(w.inner.computed, 1), gradient, gradient)), 0.5)
 	if !(spread > 0) {
 		return End{Value: w.inner.at}
 	}
@@ -139,10 +149,14 @@ func (w *walk) end() End {
 // follow walks with a spring for a quantity of some spread, and reports whether its first pull moved that.
 func (w *walk) follow(spread float64) (end End, moved bool) {
 	spring, stride := stiffness/(spread*spread), Z*spread
-	last, target := w.inner, w.inner.at+stride
+	last, target, passed := w.inner, w.inner.at+stride, 0
 	for step := range mostProfileSteps {
 		from := w.inner
-		s := w.pull(target, spring)
+		start := from
+		if math.Abs(target-last.at) < nearShare*math.Abs(target-from.at) {
+			start = last
+		}
+		s := w.pull(start, target, spring)
 		if !w.note(s) || w.Context.Err() != nil {
 			break
 		}
@@ -151,7 +165,8 @@ func (w *walk) follow(spread float64) (end End, moved bool) {
 			return End{Value: s.at, Open: true, Bound: w.blocked(s)}, step > 0
 		}
 		next := s.at + (Z-s.root)*s.root/s.slope
-		if math.Abs(s.root-Z) < closeEnough && s.slope > 0 {
+		gap, short := math.Abs(s.root-Z), math.Abs(next-s.at) < lastStep*(s.at-w.centre)
+		if s.slope > 0 && (gap < sameRoot || gap < closeEnough && short) {
 			return w.closed(s, next), true
 		}
 		if bracketed {
@@ -159,7 +174,12 @@ func (w *walk) follow(spread float64) (end End, moved bool) {
 			if width < 1e-3*spread || math.Abs(s.at-last.at) < 1e-6*spread {
 				return w.closed(w.inner, w.inner.at), true
 			}
-			if !(next > w.inner.at+width/50 && next < w.outer.at-width/50) {
+			if s.root < Z && next > w.outer.at {
+				passed++
+			}
+			if passed == mostPasses && !w.careful { // a rough point may have only seemed to be outside
+				next, w.outer, w.careful = w.outer.at, station{}, true
+			} else if !(next > w.inner.at+width/50 && next < w.outer.at-width/50) {
 				next = w.inner.at + width*min(max((Z-w.inner.root)/(w.outer.root-w.inner.root), 0.2), 0.8)
 			}
 		} else if stride = min(3*stride, max(mostRadius, s.at/2)); !(next > s.at && next < s.at+stride) {
@@ -174,26 +194,11 @@ func (w *walk) follow(spread float64) (end End, moved bool) {
 	return End{Value: w.inner.at, Open: true, Bound: -1}, true
 }
 
-func (w *walk) pull(target, spring float64) station {
-	penalise := func(plain Point) Point {
-		point := plain
-		value, gradient := w.Quantity.At(plain.X)
-		stretch := value - w.direction*target
-		if point.plain, point.Value = &plain, plain.Value-spring*stretch*stretch/2; math.IsNaN(point.Value) {
-			point.Value = math.Inf(-1)
-		}
-		if plain.Gradient != nil {
-			point.Gradient, point.Information = slices.Clone(plain.Gradient), slices.Clone(plain.Information)
-			floats.AddScaled(point.Gradient, -spring*stretch, gradient)
-			for i, g := range gradient {
-				floats.AddScaled(point.Information[i*len(gradient):][:len(gradient)], spring*g, gradient)
-			}
-		}
-		return point
-	}
-	summit := climber{w.Problem, penalise, profileTolerance, -1}.climb(penalise(w.inner.Point))
-	s := w.station(*summit.plain, 0)
-	s.slope = w.slopeAt(s, spring*(target-s.at))
+func (w *walk) pull(from station, target, stiffness float64) station {
+	pulling := &spring{w.Quantity, w.direction * target, stiffness, w.top, w.careful, w.secants}
+	summit := climber{w.Problem, pulling, profileTolerance, -1}.climb(pulling.load(from.computed))
+	s := w.station(*cmp.Or(summit.foreseen, &summit.load.plain), 0)
+	s.computed, s.slope, w.secants = summit.plain(), w.slopeAt(s, stiffness*(target-s.at)), summit.secants
 	return s
 }
 

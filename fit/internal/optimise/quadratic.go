@@ -62,6 +62,7 @@ func Form(a, u, v []float64) (sum float64) {
 type quadratic struct {
 	gradient, curvature []float64
 	low, high           []float64
+	leastDamping        float64
 
 	free           []int
 	held           []bool
@@ -71,7 +72,7 @@ type quadratic struct {
 func (p *Problem) model(at Point, curvature []float64) *quadratic {
 	n := p.size()
 	room := make([]float64, n*n+3*n)
-	q := &quadratic{gradient: at.Gradient, curvature: curvature, held: make([]bool, n), free: make([]int, 0, n)}
+	q := &quadratic{gradient: at.Gradient, curvature: curvature, leastDamping: 1e-9, held: make([]bool, n), free: make([]int, 0, n)}
 	q.low, q.high, q.change, q.factor = room[:n], room[n:2*n], room[2*n:3*n], room[3*n:]
 	for i, x := range at.X {
 		if !p.Whole[i] {
@@ -88,9 +89,9 @@ func gainOf(gradient, curvature, step []float64) float64 {
 // within returns about the best step that is no longer than a radius, and its gain. That is the best step
 // under some damping (Levenberg and Marquardt), which is found by bisection.
 func (q *quadratic) within(radius float64) (step []float64, gain float64) {
-	const leastDamping, fullEnough = 1e-9, 0.75
+	const fullEnough = 0.75
 	step = make([]float64, len(q.gradient))
-	low, high := leastDamping, floats.Norm(q.gradient, 2)/radius+leastDamping
+	low, high := q.leastDamping, floats.Norm(q.gradient, 2)/radius+q.leastDamping
 	if !q.damped(step, low) || floats.Norm(step, 2) > radius {
 		for range 30 {
 			damping := math.Sqrt(low * high)

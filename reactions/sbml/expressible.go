@@ -11,27 +11,27 @@ import (
 
 // checkExpressible lists what a network has and core SBML has not.
 func (w *writer) checkExpressible() error {
-	faults := fault.List{File: w.File}
+	faults := fault.List{File: w.model.File}
 	refuse := func(line int, what, advice string) {
 		faults.Add(line, "%s, which core SBML cannot express; %s", what, advice)
 	}
-	if w.AtRest {
+	if w.model.AtRest {
 		refuse(0, "the model starts at rest", "start it from its initial counts, and shift the events and inputs to leave it time to settle")
 	}
-	for _, s := range w.Species {
+	for _, s := range w.model.Species {
 		if s.StartLaw() != kinetics.Fixed && (s.Varies == nil || s.DeclaredLaw() != kinetics.Fixed) {
 			refuse(s.Line, "species "+text.Quote(s.Name)+" has a random start ("+s.StartLaw().String()+")", "give it a fixed count")
 		}
 	}
-	for _, p := range w.Parameters {
+	for _, p := range w.model.Parameters {
 		if p.Random != nil {
 			refuse(p.Line, "parameter "+text.Quote(p.Name)+" is drawn for each cell", "give it one value, as --set does")
 		}
 	}
-	for i, r := range w.Reactions {
+	for i, r := range w.model.Reactions {
 		name := "reaction " + text.Quote(r.Name)
 		if r.Delay != nil {
-			refuse(r.Line, "reaction "+text.Quote(w.Reactions[i-1].Name)+" has a delay", "a chain of first-order steps can stand in for it")
+			refuse(r.Line, "reaction "+text.Quote(w.model.Reactions[i-1].Name)+" has a delay", "a chain of first-order steps can stand in for it")
 		}
 		for _, burst := range r.Bursts {
 			if burst.Law != kinetics.Fixed {
@@ -46,7 +46,7 @@ func (w *writer) checkExpressible() error {
 				name, ratelaw.HighestOrder)
 		}
 	}
-	for _, event := range w.AllEvents() {
+	for _, event := range w.model.AllEvents() {
 		if len(event.Divide) > 0 {
 			refuse(event.Line, "this event divides molecules by chance", `set = { X = "floor(X / 2)" } halves a count without the noise`)
 		}

@@ -26,7 +26,7 @@ type threshold struct {
 
 // timeline solves a condition on the time alone.
 type timeline struct {
-	*reader
+	reader     *reader
 	condition  *expr.Node
 	thresholds map[*expr.Node]threshold // by comparison
 	candidates []instant
@@ -62,12 +62,12 @@ func (t *timeline) addThreshold(comparison *expr.Node, line ratelaw.Line) {
 	for _, coefficient := range line.Coefficients {
 		slope = expr.Simplified(expr.Add, slope, coefficient)
 	}
-	rate := t.evaluate(slope)
+	rate := t.reader.evaluate(slope)
 	when := ratelaw.Quotient(expr.Simplified(expr.Neg, line.Constant, nil), slope)
 	if when.Is(0) {
 		when = expr.Constant(0) // not −0
 	}
-	if at := t.evaluate(when); rate != 0 && !math.IsNaN(at) {
+	if at := t.reader.evaluate(when); rate != 0 && !math.IsNaN(at) {
 		t.thresholds[comparison] = threshold{at, rate}
 		t.candidates = append(t.candidates, instant{when: when, at: at})
 	}
@@ -90,7 +90,7 @@ func (t *timeline) holds(at float64, after bool) bool {
 		}
 		return expr.Constant(n.Op.Apply(side*limit.slope, 0))
 	}
-	return t.evaluate(resolve(t.condition)) == 1
+	return t.reader.evaluate(resolve(t.condition)) == 1
 }
 
 func (t *timeline) turns(held bool) (turns []instant) {

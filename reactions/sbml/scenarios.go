@@ -10,20 +10,20 @@ const mostScenarios = 400
 
 // scenario is the parameters after some events.
 type scenario struct {
-	*reader
+	reader       *reader
 	set, derived map[*symbol]float64
 }
 
 func (c scenario) value(leaf *expr.Node) float64 {
-	s := c.symbols[leaf.Index]
+	s := c.reader.symbols[leaf.Index]
 	if value, set := c.set[s]; set {
 		return value
 	}
 	if s.rule == nil || !s.assigned {
-		return c.evaluate(leaf)
+		return c.reader.evaluate(leaf)
 	}
 	if _, known := c.derived[s]; !known {
-		c.derived[s] = c.valueOf(c.ruled(s))
+		c.derived[s] = c.valueOf(c.reader.ruled(s))
 	}
 	return c.derived[s]
 }
@@ -34,7 +34,7 @@ func (c scenario) valueOf(n *expr.Node) float64 {
 		if leaf.Op == expr.Parameter {
 			return expr.Constant(c.value(leaf))
 		}
-		return expr.Constant(c.evaluate(c.atStart(leaf)))
+		return expr.Constant(c.reader.evaluate(c.reader.atStart(leaf)))
 	}).At(0)
 }
 

@@ -112,7 +112,7 @@ func (r *reader) stoichiometry(e *element) *expr.Node {
 func (c scope) fixed(n *expr.Node, line int) float64 {
 	value, constant := c.Constant(n, line)
 	switch {
-	case c.unreadable(n), math.IsNaN(value) && !c.unchecked.Faults.Empty():
+	case c.reader.unreadable(n), math.IsNaN(value) && !c.reader.unchecked.Faults.Empty():
 	case !constant:
 		c.Fail(line, "changes with time or with a species, which maxkin cannot follow; make it a constant")
 	case math.IsNaN(value) || math.IsInf(value, 0):

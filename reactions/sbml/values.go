@@ -13,7 +13,7 @@ import (
 
 // scope is where a formula stands. The leaves of its expressions hold indices into reader.symbols.
 type scope struct {
-	*reader
+	reader *reader
 	owner  string // as in `the law of reaction "decay"`
 	locals map[string]*symbol
 }
@@ -23,45 +23,45 @@ func (r *reader) in(role string, owner *element) scope {
 }
 
 func (c scope) Fail(line int, format string, args ...any) {
-	c.fail(line, "%s %s", c.owner, fmt.Sprintf(format, args...))
+	c.reader.fail(line, "%s %s", c.owner, fmt.Sprintf(format, args...))
 }
 
 func (c scope) Warn(line int, format string, args ...any) {
-	c.warn(line, "%s "+format, append([]any{c.owner}, args...)...)
+	c.reader.warn(line, "%s "+format, append([]any{c.owner}, args...)...)
 }
 
 // Value returns a symbol as SBML means it, which for a species is an amount or a concentration.
 func (c scope) Value(id string, line int) *expr.Node {
 	s := c.locals[id]
 	if s == nil {
-		s = c.byID[id]
+		s = c.reader.byID[id]
 	}
 	if s == nil {
-		advice := c.advice(id)
+		advice := c.reader.advice(id)
 		if id == "t" || id == "time" {
 			advice = "; the time is a <csymbol> in SBML"
 		}
 		c.Fail(line, "has the unknown name %s%s", text.Quote(id), advice)
 		return mathml.Unreadable()
 	}
-	return expr.Simplified(expr.Div, c.quantity(s), c.scale(s))
+	return expr.Simplified(expr.Div, c.reader.quantity(s), c.reader.scale(s))
 }
 
 // Constant evaluates an expression that never changes.
 func (c scope) Constant(n *expr.Node, line int) (float64, bool) {
-	if n = c.settle(n, line); c.varies(n) {
+	if n = c.settle(n, line); c.reader.varies(n) {
 		return 0, false
 	}
-	return c.evaluate(n), true
+	return c.reader.evaluate(n), true
 }
 
 // settle puts in the counts of the species that nothing changes.
 func (c scope) settle(n *expr.Node, line int) *expr.Node {
-	return c.math.Admit(n.Substitute(func(leaf *expr.Node) *expr.Node {
-		if leaf.Op != expr.Species || !c.symbols[leaf.Index].boundary || c.symbols[leaf.Index].assigned {
+	return c.reader.math.Admit(n.Substitute(func(leaf *expr.Node) *expr.Node {
+		if leaf.Op != expr.Species || !c.reader.symbols[leaf.Index].boundary || c.reader.symbols[leaf.Index].assigned {
 			return leaf
 		}
-		return c.frozen(c.symbols[leaf.Index])
+		return c.reader.frozen(c.reader.symbols[leaf.Index])
 	}), line, c)
 }
 
@@ -71,7 +71,7 @@ func (c scope) read(e *element) *expr.Node {
 		c.Fail(e.Line, "has no formula; give it one")
 		return mathml.Unreadable()
 	}
-	return c.math.Read(mathOf(e), c)
+	return c.reader.math.Read(mathOf(e), c)
 }
 
 // unreadable reports whether an expression holds a part whose fault has been reported.

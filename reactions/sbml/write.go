@@ -32,7 +32,7 @@ func Write(out io.Writer, network *reactions.Network) error {
 }
 
 type writer struct {
-	*kinetics.Model
+	model       *kinetics.Model
 	math        mathml.Writer
 	taken       map[string]bool // the ids
 	compartment string
@@ -43,7 +43,7 @@ type writer struct {
 }
 
 func newWriter(model *kinetics.Model) *writer {
-	w := &writer{Model: model, math: mathml.Writer{IDs: map[string]string{}}, taken: map[string]bool{}, lists: map[string]*element{}, overrides: map[int]override{}}
+	w := &writer{model: model, math: mathml.Writer{IDs: map[string]string{}}, taken: map[string]bool{}, lists: map[string]*element{}, overrides: map[int]override{}}
 	var names []string
 	for _, readout := range model.Readouts() {
 		names = append(names, readout.Name)
@@ -92,11 +92,11 @@ func (w *writer) document() *element {
 	w.put("listOfCompartments", xmltree.New("compartment", "id", w.compartment, "spatialDimensions", "3", "size", "1", "constant", "true"))
 	w.writeSpecies()
 	w.writeParameters()
-	for i := range w.Reactions {
-		w.writeReaction(&w.Reactions[i])
+	for i := range w.model.Reactions {
+		w.writeReaction(&w.model.Reactions[i])
 	}
 	w.writeEvents()
-	model := xmltree.New("model", "id", w.newID(w.Name), "name", w.Name, "substanceUnits", "item", "extentUnits", "item", "volumeUnits", "litre")
+	model := xmltree.New("model", "id", w.newID(w.model.Name), "name", w.model.Name, "substanceUnits", "item", "extentUnits", "item", "volumeUnits", "litre")
 	model.Add(w.remarks()...)
 	for _, list := range [...]string{"Compartments", "Species", "Parameters", "InitialAssignments", "Rules", "Reactions", "Events"} {
 		model.Add(w.lists["listOf"+list])
@@ -107,15 +107,15 @@ func (w *writer) document() *element {
 func (w *writer) remarks() []*element {
 	var notes *element
 	own := xmltree.New("maxkin:model", "xmlns:maxkin", ownSpace)
-	if w.Description != "" {
-		notes = xmltree.New("notes").Add(xmltree.New("p", "xmlns", "http://www.w3.org/1999/xhtml").WithText(w.Description))
-		own.Set("description", w.Description)
+	if w.model.Description != "" {
+		notes = xmltree.New("notes").Add(xmltree.New("p", "xmlns", "http://www.w3.org/1999/xhtml").WithText(w.model.Description))
+		own.Set("description", w.model.Description)
 	}
-	if w.TimeUnit != "" {
-		own.Set("timeUnit", w.TimeUnit)
+	if w.model.TimeUnit != "" {
+		own.Set("timeUnit", w.model.TimeUnit)
 	}
 	var times []string
-	for _, t := range w.Times {
+	for _, t := range w.model.Times {
 		times = append(times, expr.FormatNumber(t))
 	}
 	if len(times) > 0 {
@@ -125,17 +125,17 @@ func (w *writer) remarks() []*element {
 }
 
 func (w *writer) writeSpecies() {
-	for i, readout := range w.Readouts() {
+	for i, readout := range w.model.Readouts() {
 		id := w.math.IDs[readout.Name]
-		e := entry("species", id, cmp.Or(w.Labels[readout.Name], readout.Name)).Set("compartment", w.compartment)
-		if w.Labels[readout.Name] != "" { // other tools show the label, so maxkin's own name goes aside
+		e := entry("species", id, cmp.Or(w.model.Labels[readout.Name], readout.Name)).Set("compartment", w.compartment)
+		if w.model.Labels[readout.Name] != "" { // other tools show the label, so maxkin's own name goes aside
 			e.Add(xmltree.New("annotation").Add(xmltree.New("maxkin:species", "xmlns:maxkin", ownSpace, "name", readout.Name)))
 		}
-		if i >= len(w.Species) {
-			w.put("listOfRules", w.holding(xmltree.New("assignmentRule", "variable", id), w.Sum(readout)))
+		if i >= len(w.model.Species) {
+			w.put("listOfRules", w.holding(xmltree.New("assignmentRule", "variable", id), w.model.Sum(readout)))
 		} else {
-			e.Set("initialAmount", expr.FormatNumber(float64(w.Species[i].Start.Count)))
-			if definition := w.Species[i].Definition; definition.Uses(expr.Parameter) {
+			e.Set("initialAmount", expr.FormatNumber(float64(w.model.Species[i].Start.Count)))
+			if definition := w.model.Species[i].Definition; definition.Uses(expr.Parameter) {
 				w.put("listOfInitialAssignments", w.holding(xmltree.New("initialAssignment", "symbol", id), definition))
 			}
 		}
@@ -148,7 +148,7 @@ func (w *writer) writeReaction(r *kinetics.Reaction) {
 	references := func(list string, terms []kinetics.Term) *element {
 		e := xmltree.New(list)
 		for _, term := range terms {
-			e.Add(xmltree.New("speciesReference", "species", w.math.IDs[w.Species[term.Species].Name],
+			e.Add(xmltree.New("speciesReference", "species", w.math.IDs[w.model.Species[term.Species].Name],
 				"stoichiometry", expr.FormatNumber(float64(term.Count)), "constant", "true"))
 		}
 		return e
@@ -156,13 +156,13 @@ func (w *writer) writeReaction(r *kinetics.Reaction) {
 	products := references("listOfProducts", r.Products)
 	for _, burst := range r.Bursts { // of a fixed size
 		id := w.newID(r.Name + "_size")
-		products.Add(xmltree.New("speciesReference", "id", id, "species", w.math.IDs[w.Species[burst.Species].Name], "constant", "true"))
+		products.Add(xmltree.New("speciesReference", "id", id, "species", w.math.IDs[w.model.Species[burst.Species].Name], "constant", "true"))
 		w.put("listOfInitialAssignments", w.holding(xmltree.New("initialAssignment", "symbol", id), burst.Mean))
 	}
 	modifiers := xmltree.New("listOfModifiers")
 	for _, species := range r.RateSpecies() {
 		if !slices.ContainsFunc(slices.Concat(r.Reactants, r.Products), func(term kinetics.Term) bool { return term.Species == species }) {
-			modifiers.Add(xmltree.New("modifierSpeciesReference", "species", w.math.IDs[w.Species[species].Name]))
+			modifiers.Add(xmltree.New("modifierSpeciesReference", "species", w.math.IDs[w.model.Species[species].Name]))
 		}
 	}
 	e := entry("reaction", w.newID(r.Name), r.Name).Set("reversible", "false")
@@ -176,10 +176,10 @@ func (w *writer) writeReaction(r *kinetics.Reaction) {
 
 // law returns a propensity that is 0 without the reactants, since SBML has no such rule of its own.
 func (w *writer) law(r *kinetics.Reaction) *element {
-	propensity := w.Propensity(r, ratelaw.HighestOrder)
+	propensity := w.model.Propensity(r, ratelaw.HighestOrder)
 	var conditions []*element
 	for _, term := range r.Reactants {
-		count := w.Count(term.Species)
+		count := w.model.Count(term.Species)
 		reactant := kinetics.UncheckedTerm{Species: count.Name, Count: term.Count}
 		if !r.MassAction && ratelaw.Parameters(nil).Needs(propensity, reactant) < term.Count {
 			conditions = append(conditions, w.math.AtLeast(count, expr.Constant(float64(term.Count))))

@@ -16,9 +16,9 @@ type override struct{ value, isSet *expr.Node }
 
 // findVarying marks the parameters that events or the time change, directly or through their definitions.
 func (w *writer) findVarying() {
-	w.set, w.varying = make([]bool, len(w.Parameters)), make([]bool, len(w.Parameters))
-	users := make([][]int, len(w.Parameters))
-	for i, p := range w.Parameters {
+	w.set, w.varying = make([]bool, len(w.model.Parameters)), make([]bool, len(w.model.Parameters))
+	users := make([][]int, len(w.model.Parameters))
+	for i, p := range w.model.Parameters {
 		p.Definition.Walk(func(leaf *expr.Node) {
 			if leaf.Op == expr.Parameter {
 				users[leaf.Index] = append(users[leaf.Index], i)
@@ -26,12 +26,12 @@ func (w *writer) findVarying() {
 		})
 	}
 	var pending []int
-	for i, p := range w.Parameters {
+	for i, p := range w.model.Parameters {
 		if p.Definition.Uses(expr.Time) {
 			pending = append(pending, i)
 		}
 	}
-	for _, event := range w.AllEvents() {
+	for _, event := range w.model.AllEvents() {
 		for _, a := range event.SetParameters {
 			w.set[a.Index], pending = true, append(pending, a.Index)
 		}
@@ -57,8 +57,8 @@ func (w *writer) helper(name string, constant bool) *expr.Node {
 }
 
 func (w *writer) writeParameters() {
-	for i, value := range w.ParameterValues() {
-		p := w.Parameters[i]
+	for i, value := range w.model.ParameterValues() {
+		p := w.model.Parameters[i]
 		id, definition := w.math.IDs[p.Name], p.Definition
 		w.put("listOfParameters", entry("parameter", id, p.Name).Set("value", expr.FormatNumber(value), "constant", strconv.FormatBool(!w.varying[i])))
 		switch {
@@ -78,7 +78,7 @@ func (w *writer) writeParameters() {
 // writeEvents gives priorities that keep the order of events that fall at one time: those at set times,
 // then the triggered ones.
 func (w *writer) writeEvents() {
-	events := slices.Concat(w.DeclaredEvents(), w.Triggers)
+	events := slices.Concat(w.model.DeclaredEvents(), w.model.Triggers)
 	for i, event := range events {
 		name, priority := "event_"+strconv.Itoa(i+1), 2*(len(events)-i)
 		trigger, counting := w.trigger(name, event)
@@ -89,7 +89,7 @@ func (w *writer) writeEvents() {
 		w.writeEvent(name, trigger, priority, w.settings(event))
 		var additions []*element
 		for _, a := range event.AddSpecies {
-			additions = append(additions, w.assignment(w.Count(a.Index), expr.Binary(expr.Add, w.Count(a.Index), a.Value)))
+			additions = append(additions, w.assignment(w.model.Count(a.Index), expr.Binary(expr.Add, w.model.Count(a.Index), a.Value)))
 		}
 		w.writeEvent(name+"_add", trigger, priority-1, additions)
 	}
@@ -98,12 +98,12 @@ func (w *writer) writeEvents() {
 // inOnePiece reports whether an event must be one in SBML too. Otherwise what it adds is a second event,
 // which sees the result of the first; but a trigger would see the state between them.
 func (w *writer) inOnePiece(event kinetics.Event) bool {
-	return len(w.Triggers) > 0 || event.Every != nil
+	return len(w.model.Triggers) > 0 || event.Every != nil
 }
 
 // addsByRule reports whether what an event adds may follow what it sets through a parameter's definition.
 func (w *writer) addsByRule(event kinetics.Event) (found bool) {
-	seen := make([]bool, len(w.Parameters))
+	seen := make([]bool, len(w.model.Parameters))
 	sets := func(parameter int) bool {
 		return slices.ContainsFunc(event.SetParameters, func(a kinetics.Assignment) bool { return a.Index == parameter })
 	}
@@ -111,13 +111,13 @@ func (w *writer) addsByRule(event kinetics.Event) (found bool) {
 	inDefinition = func(leaf *expr.Node) {
 		if leaf.Op == expr.Parameter && !seen[leaf.Index] {
 			seen[leaf.Index], found = true, found || sets(leaf.Index)
-			w.Parameters[leaf.Index].Definition.Walk(inDefinition)
+			w.model.Parameters[leaf.Index].Definition.Walk(inDefinition)
 		}
 	}
 	for _, a := range event.AddSpecies {
 		a.Value.Walk(func(leaf *expr.Node) {
 			if leaf.Op == expr.Parameter && !sets(leaf.Index) {
-				w.Parameters[leaf.Index].Definition.Walk(inDefinition)
+				w.model.Parameters[leaf.Index].Definition.Walk(inDefinition)
 			}
 		})
 	}
@@ -135,7 +135,7 @@ func (w *writer) withAdditionsSet(event kinetics.Event) kinetics.Event {
 	}
 	event.SetSpecies = slices.Clone(event.SetSpecies)
 	for _, a := range event.AddSpecies {
-		a.Value = expr.Binary(expr.Add, w.Count(a.Index), a.Value).Substitute(afterSet)
+		a.Value = expr.Binary(expr.Add, w.model.Count(a.Index), a.Value).Substitute(afterSet)
 		sameSpecies := func(earlier kinetics.Assignment) bool { return earlier.Index == a.Index }
 		event.SetSpecies = append(slices.DeleteFunc(event.SetSpecies, sameSpecies), a)
 	}
@@ -184,11 +184,11 @@ func (w *writer) settings(event kinetics.Event) (assignments []*element) {
 		if o, overridden := w.overrides[a.Index]; overridden {
 			assignments = append(assignments, w.assignment(o.value, a.Value), w.assignment(o.isSet, expr.Constant(1)))
 		} else {
-			assignments = append(assignments, w.assignment(expr.Named(w.Parameters[a.Index].Name), a.Value))
+			assignments = append(assignments, w.assignment(expr.Named(w.model.Parameters[a.Index].Name), a.Value))
 		}
 	}
 	for _, a := range event.SetSpecies {
-		assignments = append(assignments, w.assignment(w.Count(a.Index), a.Value))
+		assignments = append(assignments, w.assignment(w.model.Count(a.Index), a.Value))
 	}
 	return assignments
 }

@@ -69,7 +69,7 @@ func (e *evaluator) action(event *Event) Action {
 			if checked.Uses(expr.Species) {
 				checked = value
 			}
-			value = expr.Constant(float64(e.molecules(checked, place{role, e.Species[change.Index].Name, change.Line})))
+			value = expr.Constant(float64(e.molecules(checked, place{role, e.model.Species[change.Index].Name, change.Line})))
 		}
 		return Assignment{change.Index, value, change.Line}
 	}
@@ -78,13 +78,13 @@ func (e *evaluator) action(event *Event) Action {
 	}
 	var shared []Assignment
 	for _, change := range event.SetParameters {
-		slot := e.slotOf(change.Index)
+		slot := e.model.slotOf(change.Index)
 		if slot < 0 {
 			shared = append(shared, change)
 			continue
 		}
 		a.Set = append(a.Set, Assignment{slot, bind(change.Value), change.Line})
-		if e.Traits[slot-len(e.Species)].Overrides {
+		if e.model.Traits[slot-len(e.model.Species)].Overrides {
 			a.Set = append(a.Set, Assignment{slot + 1, expr.Constant(1), change.Line})
 		}
 	}
@@ -109,7 +109,7 @@ func (e *evaluator) setParameters(changes []Assignment) {
 	}
 	values := make([]float64, len(changes))
 	for i, a := range changes {
-		values[i] = e.finite(a.Value, place{"the value that an event sets for", e.Parameters[a.Index].Name, a.Line})
+		values[i] = e.finite(a.Value, place{"the value that an event sets for", e.model.Parameters[a.Index].Name, a.Line})
 	}
 	for i, a := range changes {
 		e.values.Parameters[a.Index], e.pinned[a.Index], e.formulas[a.Index] = values[i], true, nil
@@ -128,8 +128,8 @@ func (t *Trigger) role() string {
 
 // rules binds the triggered events.
 func (e *evaluator) rules() (rules []Rule) {
-	for i := range e.Triggers {
-		event := &e.Triggers[i]
+	for i := range e.model.Triggers {
+		event := &e.model.Triggers[i]
 		rule := Rule{Trigger: *event.Trigger, Action: e.action(event)}
 		rule.Condition, rule.Delay = e.bind(rule.Condition), e.delay(rule.Delay, place{"an event's delay", "", event.Line})
 		if e.resting && rule.fromZero {

@@ -64,14 +64,14 @@ func (e *evaluator) delay(declared *Quantity, where place) *Quantity {
 
 // delays returns Phase.Delays.
 func (e *evaluator) delays() (delays []*Quantity) {
-	for i, r := range e.Reactions {
+	for i, r := range e.model.Reactions {
 		if r.Delay == nil {
 			continue
 		}
 		if delays == nil {
-			delays = make([]*Quantity, len(e.Reactions))
+			delays = make([]*Quantity, len(e.model.Reactions))
 		}
-		delays[i] = e.delay(r.Delay, place{"the delay of reaction", e.Reactions[i-1].Name, r.Line})
+		delays[i] = e.delay(r.Delay, place{"the delay of reaction", e.model.Reactions[i-1].Name, r.Line})
 	}
 	return delays
 }

@@ -64,7 +64,7 @@ func (m *Model) FormulasAt(t float64) Formulas {
 }
 
 func (m *Model) eventsUpTo(t float64) []occurrence {
-	return (&evaluator{Model: m, faults: &fault.List{}}).schedule(t)
+	return (&evaluator{model: m, faults: &fault.List{}}).schedule(t)
 }
 
 // timeOf returns the formula for the time of an occurrence.
@@ -79,7 +79,7 @@ func (m *Model) timeOf(event occurrence) *expr.Node {
 
 // resolver writes parameters in terms of the time and of those that are declared as numbers.
 type resolver struct {
-	*Model
+	model *Model
 	known []*expr.Node // by parameter; nil until it is needed
 	time  float64      // from which inputs are to hold
 }
@@ -90,7 +90,7 @@ func (r resolver) resolve(n *expr.Node) *expr.Node {
 			return leaf
 		}
 		if r.known[leaf.Index] == nil {
-			switch p := r.Parameters[leaf.Index]; {
+			switch p := r.model.Parameters[leaf.Index]; {
 			case p.Input != nil:
 				r.known[leaf.Index], _ = p.Input.Segment(r.time)
 			case p.Definition.Uses(expr.Parameter) || p.Definition.Uses(expr.Time):

@@ -94,17 +94,17 @@ func (r *reachable) drifts() []drift {
 		if !fired {
 			continue
 		}
-		reaction := &r.Reactions[i]
+		reaction := &r.model.Reactions[i]
 		for _, term := range reaction.Change {
 			drifts[term.Species].move(term.Count, dot(r.readouts[term.Species].Terms, reaction.Products))
 		}
-		for o, observable := range r.Observables {
-			drifts[len(r.Species)+o].move(dot(observable.Terms, reaction.Change), observable.Constant+dot(observable.Terms, reaction.Products))
+		for o, observable := range r.model.Observables {
+			drifts[len(r.model.Species)+o].move(dot(observable.Terms, reaction.Change), observable.Constant+dot(observable.Terms, reaction.Products))
 		}
 	}
-	for o, observable := range r.Observables {
+	for o, observable := range r.model.Observables {
 		for _, term := range observable.Terms {
-			d, p := &drifts[len(r.Species)+o], r.pushes[term.Species]
+			d, p := &drifts[len(r.model.Species)+o], r.pushes[term.Species]
 			if d.move(term.Count*p.step, 0); p.resets {
 				d.move(term.Count*drifts[term.Species].step, 0)
 				d.floor = min(d.floor, observable.Constant)
@@ -135,7 +135,7 @@ func dot(long, short []Term) int64 {
 // newLattices bounds each readout by its drift and by the region, and rounds inward to its step.
 func (r *reachable) newLattices() []maxent.Lattice {
 	drifts := r.drifts()
-	floors := make([]int64, len(r.Species))
+	floors := make([]int64, len(r.model.Species))
 	for s := range floors {
 		drifts[s].floor = roundUp(drifts[s].floor, r.base[s].Min, max(drifts[s].step, 1))
 		floors[s] = drifts[s].floor
@@ -146,13 +146,13 @@ func (r *reachable) newLattices() []maxent.Lattice {
 		base, d := r.base[i], drifts[i]
 		l := maxent.Lattice{Min: d.floor, Step: max(d.step, 1)}
 		// Neither bound needs a search if the readout cannot move that way from where it was.
-		if d.floor < base.Min || i >= len(r.Species) {
+		if d.floor < base.Min || i >= len(r.model.Species) {
 			l.Min = roundUp(max(d.floor, readout.Constant+bounds.least(readout.Terms)), base.Min, l.Step)
 		}
 		if base.Bounded && !d.rises {
 			l.Max, l.Bounded = max(base.Max, d.ceiling), true
 		}
-		if !l.Bounded || i >= len(r.Species) && d.step > 0 {
+		if !l.Bounded || i >= len(r.model.Species) && d.step > 0 {
 			if most, found := bounds.most(readout.Terms); found && (!l.Bounded || most+readout.Constant < l.Max) {
 				l.Max, l.Bounded = -roundUp(-most-readout.Constant, -base.Min, l.Step), true
 			}

@@ -18,7 +18,7 @@ func (m *Model) ParameterValues() []float64 {
 
 // evaluator computes and checks a model's numbers, as its parameters change from event to event.
 type evaluator struct {
-	*Model
+	model  *Model
 	faults *fault.List
 	order  []int  // the parameters, each after those that define it
 	pinned []bool // by parameter: an event has set it, so it no longer follows its definition
@@ -36,7 +36,7 @@ type evaluator struct {
 const longestFormula = 1e6
 
 func (m *Model) newEvaluator(faults *fault.List) *evaluator {
-	e := &evaluator{Model: m, faults: faults, pinned: make([]bool, len(m.Parameters))}
+	e := &evaluator{model: m, faults: faults, pinned: make([]bool, len(m.Parameters))}
 	e.values.Parameters = make([]float64, len(m.Parameters))
 	e.formulas, e.lengths = make([]*expr.Node, len(m.Parameters)), make([]float64, len(m.Parameters))
 	e.sortParameters()
@@ -46,9 +46,9 @@ func (m *Model) newEvaluator(faults *fault.List) *evaluator {
 
 // sortParameters orders the parameters by Kahn's algorithm. Those that a circle blocks become NaN.
 func (e *evaluator) sortParameters() {
-	users, waiting := make([][]int, len(e.Parameters)), make([]int, len(e.Parameters))
-	e.order = make([]int, 0, len(e.Parameters))
-	for i, p := range e.Parameters {
+	users, waiting := make([][]int, len(e.model.Parameters)), make([]int, len(e.model.Parameters))
+	e.order = make([]int, 0, len(e.model.Parameters))
+	for i, p := range e.model.Parameters {
 		p.walk(func(n *expr.Node) {
 			if n.Op == expr.Parameter {
 				users[n.Index] = append(users[n.Index], i)
@@ -66,7 +66,7 @@ func (e *evaluator) sortParameters() {
 			}
 		}
 	}
-	if len(e.order) < len(e.Parameters) {
+	if len(e.order) < len(e.model.Parameters) {
 		e.reportCircles(waiting)
 	}
 }
@@ -78,7 +78,7 @@ func (e *evaluator) reportCircles(waiting []int) {
 		var trail []int
 		for waiting[at] > 0 && !visited[at] {
 			visited[at], trail = true, append(trail, at)
-			e.Parameters[at].walk(func(n *expr.Node) {
+			e.model.Parameters[at].walk(func(n *expr.Node) {
 				if n.Op == expr.Parameter && waiting[n.Index] > 0 {
 					at = n.Index
 				}
@@ -87,9 +87,9 @@ func (e *evaluator) reportCircles(waiting []int) {
 		if first := slices.Index(trail, at); first >= 0 {
 			var names []string
 			for _, p := range append(trail[first:], at) {
-				names = append(names, e.Parameters[p].Name)
+				names = append(names, e.model.Parameters[p].Name)
 			}
-			e.faults.Add(e.Parameters[at].Line, "parameter %s is defined by itself, in the circle %s; give one of these a number",
+			e.faults.Add(e.model.Parameters[at].Line, "parameter %s is defined by itself, in the circle %s; give one of these a number",
 				text.Quote(names[0]), text.Quote(strings.Join(names, " → ")))
 		}
 	}
@@ -111,7 +111,7 @@ func (e *evaluator) derive() {
 		if e.pinned[i] {
 			continue
 		}
-		p, definition := &e.Parameters[i], e.Parameters[i].Definition
+		p, definition := &e.model.Parameters[i], e.model.Parameters[i].Definition
 		if p.Input != nil {
 			definition, _ = p.Input.Segment(e.values.Time)
 		}
@@ -131,9 +131,9 @@ func (e *evaluator) derive() {
 		default:
 			e.values.Parameters[i], e.formulas[i] = definition.Eval(&e.values), e.substituted(definition)
 		}
-		if slot := e.slotOf(i); slot >= 0 {
+		if slot := e.model.slotOf(i); slot >= 0 {
 			own := &expr.Node{Op: expr.Species, Index: slot, Name: p.Name}
-			if e.Traits[slot-len(e.Species)].Overrides {
+			if e.model.Traits[slot-len(e.model.Species)].Overrides {
 				own = expr.If(&expr.Node{Op: expr.Species, Index: slot + 1, Name: p.Name}, own, e.substituted(definition))
 			}
 			e.formulas[i] = own

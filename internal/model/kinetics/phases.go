@@ -42,11 +42,11 @@ type planner struct {
 }
 
 func (p *planner) addStages(end float64) {
-	if p.resting = p.AtRest; p.AtRest {
+	if p.resting = p.model.AtRest; p.model.AtRest {
 		p.addStage(stage{start: math.Inf(-1)})
 	}
 	p.resting = false
-	for stage := range p.stages(end, p.usedParameters()) {
+	for stage := range p.stages(end, p.model.usedParameters()) {
 		if !p.faults.Empty() {
 			break
 		}
@@ -81,10 +81,10 @@ func (m *Model) usedParameters() []bool {
 func (p *planner) startRules(before []Rule) {
 	for i, rule := range before {
 		first := &p.phases[0].Rules[i]
-		if first.Before = rule.Condition; p.AtRest {
+		if first.Before = rule.Condition; p.model.AtRest {
 			first.Before, first = first.Condition, &p.phases[1].Rules[i]
 		}
-		if p.settling {
+		if p.model.settling {
 			first.Before = first.Condition
 		} else if rule.AtStart {
 			first.Before = expr.Constant(0)
@@ -99,10 +99,10 @@ const lookAhead = 1e-9
 // addStage cuts a stage into phases, wherever a rate or a condition switches.
 func (p *planner) addStage(s stage) {
 	phase, rules := Phase{Start: s.start, Edits: s.edits, Actions: s.actions, Delays: p.delays()}, p.rules()
-	phase.Sizes = make([][]Size, len(p.Reactions))
-	formulas := make([]*expr.Node, len(p.Reactions), len(p.Reactions)+len(rules)) // the rates, then the conditions
-	for i := range p.Reactions {
-		formulas[i], phase.Sizes[i] = p.bind(p.Reactions[i].Rate), p.sizes(&p.Reactions[i])
+	phase.Sizes = make([][]Size, len(p.model.Reactions))
+	formulas := make([]*expr.Node, len(p.model.Reactions), len(p.model.Reactions)+len(rules)) // the rates, then the conditions
+	for i := range p.model.Reactions {
+		formulas[i], phase.Sizes[i] = p.bind(p.model.Reactions[i].Rate), p.sizes(&p.model.Reactions[i])
 	}
 	for _, rule := range rules {
 		formulas = append(formulas, rule.Condition)
@@ -120,9 +120,9 @@ func (p *planner) addStage(s stage) {
 				formulas[i] = pieces[i][0].Rate
 			}
 		}
-		phase.Rates, phase.Rules = slices.Clone(formulas[:len(p.Reactions)]), slices.Clone(rules)
+		phase.Rates, phase.Rules = slices.Clone(formulas[:len(p.model.Reactions)]), slices.Clone(rules)
 		for i := range rules {
-			phase.Rules[i].Condition = formulas[len(p.Reactions)+i]
+			phase.Rules[i].Condition = formulas[len(p.model.Reactions)+i]
 		}
 		p.addPhase(phase)
 		phase.Start, phase.Edits, phase.Actions = phase.End, nil, nil
@@ -137,7 +137,7 @@ func (p *planner) cut(formulas []*expr.Node, s stage) (pieces [][]timing.Piece, 
 		if !formula.Uses(expr.Time) {
 			continue
 		}
-		end, isCondition := s.end, i >= len(p.Reactions)
+		end, isCondition := s.end, i >= len(p.model.Reactions)
 		if isCondition && s.last {
 			end += lookAhead * max(end, lookAhead)
 		}
@@ -161,10 +161,10 @@ func (p *planner) cut(formulas []*expr.Node, s stage) (pieces [][]timing.Piece, 
 
 // placeOf names a reaction's rate, or after those a trigger's condition.
 func (p *planner) placeOf(formula int) place {
-	if formula < len(p.Reactions) {
-		return p.Reactions[formula].ratePlace()
+	if formula < len(p.model.Reactions) {
+		return p.model.Reactions[formula].ratePlace()
 	}
-	event := &p.Triggers[formula-len(p.Reactions)]
+	event := &p.model.Triggers[formula-len(p.model.Reactions)]
 	return place{event.Trigger.role(), "", event.Line}
 }
 
@@ -189,7 +189,7 @@ func (p *planner) checkSteady(phase *Phase) {
 	}
 	for i, delay := range phase.Delays {
 		if timed(delay.Formulas()...) {
-			p.reportUnsteady(place{"the delay of reaction", p.Reactions[i-1].Name, p.Reactions[i].Line})
+			p.reportUnsteady(place{"the delay of reaction", p.model.Reactions[i-1].Name, p.model.Reactions[i].Line})
 		}
 	}
 	for _, rule := range phase.Rules {
@@ -215,7 +215,7 @@ func (p *planner) addPhase(phase Phase) {
 			phase.Stops = append(phase.Stops, stops...)
 		}
 		if t, value, found := invalid(rate, phase, stops); found {
-			r := &p.Reactions[i]
+			r := &p.model.Reactions[i]
 			p.faults.Add(r.Line, "%s %s at time %s; it must be finite and 0 or more at all times", r.ratePlace(), describe(value), brief(max(t, 0)))
 		}
 	}
@@ -242,18 +242,18 @@ func invalid(rate *expr.Node, phase Phase, stops []float64) (t, value float64, f
 // checkFirstPropensities tries the propensities on the one state that is sure to occur.
 func (p *planner) checkFirstPropensities() {
 	first := p.phases[0]
-	if len(p.Traits)+len(first.Actions)+len(first.Rules) > 0 {
+	if len(p.model.Traits)+len(first.Actions)+len(first.Rules) > 0 {
 		return
 	}
-	values := expr.Values{Species: make([]float64, len(p.Species))}
-	for i, s := range p.Species {
+	values := expr.Values{Species: make([]float64, len(p.model.Species))}
+	for i, s := range p.model.Species {
 		if s.Start.Law != Fixed {
 			return
 		}
 		values.Species[i] = float64(first.Reference[i])
 	}
 	for i, rate := range first.Rates {
-		r := &p.Reactions[i]
+		r := &p.model.Reactions[i]
 		if !rate.Uses(expr.Species) || !Suffice(first.Reference, r.Reactants) {
 			continue
 		}

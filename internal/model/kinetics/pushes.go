@@ -50,7 +50,7 @@ func (r *reachable) admit(rule *Rule) bool {
 	}
 	before := slices.Clone(r.pushes)
 	for i, a := range slices.Concat(rule.Set, rule.Add) {
-		if a.Index >= len(r.Species) {
+		if a.Index >= len(r.model.Species) {
 			continue
 		}
 		r.pushes[a.Index].triggered = true
@@ -74,9 +74,9 @@ func (r *reachable) admit(rule *Rule) bool {
 // act follows an action that is carried out once.
 func (r *reachable) act(a *Action) {
 	for i, change := range slices.Concat(a.Set, a.Add) {
-		if s := change.Index; s < len(r.Species) && change.Value.Op == expr.Number {
+		if s := change.Index; s < len(r.model.Species) && change.Value.Op == expr.Number {
 			r.edit([]Edit{{s, int64(change.Value.Value), i < len(a.Set)}})
-		} else if s < len(r.Species) {
+		} else if s < len(r.model.Species) {
 			r.edit([]Edit{{s, 0, i < len(a.Set)}})
 			r.widen(s, maxent.Lattice{Min: r.base[s].Min, Step: 1}, 1)
 		}
@@ -91,9 +91,9 @@ func (r *reachable) act(a *Action) {
 func (r *reachable) widen(species int, l maxent.Lattice, direction int64) {
 	r.base[species] = l
 	r.region.add(stoich.Vector{{Index: species, Value: direction}})
-	for i, observable := range r.Observables {
+	for i, observable := range r.model.Observables {
 		if dot(observable.Terms, []Term{{species, 1}}) > 0 {
-			r.base[len(r.Species)+i] = sumLattice(observable, r.base)
+			r.base[len(r.model.Species)+i] = sumLattice(observable, r.base)
 		}
 	}
 }
@@ -120,7 +120,7 @@ func (r *reachable) capByResets(phase *Phase, entering []maxent.Lattice) {
 // trigger changes it.
 func (r *reachable) threshold(phase *Phase, i int) (species int, count int64, ok bool) {
 	rule, c := &phase.Rules[i], phase.Rules[i].Condition
-	if rule.Delay != nil || !c.Op.Compares() || c.Left.Op != expr.Species || c.Left.Index >= len(r.Species) || c.Right.Op != expr.Number {
+	if rule.Delay != nil || !c.Op.Compares() || c.Left.Op != expr.Species || c.Left.Index >= len(r.model.Species) || c.Right.Op != expr.Number {
 		return 0, 0, false
 	}
 	species, level := c.Left.Index, c.Right.Value
@@ -134,8 +134,8 @@ func (r *reachable) threshold(phase *Phase, i int) (species int, count int64, ok
 	default:
 		return 0, 0, false
 	}
-	for other := range r.Triggers {
-		if other != i && slices.Contains(r.Triggers[other].Changed(), species) {
+	for other := range r.model.Triggers {
+		if other != i && slices.Contains(r.model.Triggers[other].Changed(), species) {
 			return 0, 0, false
 		}
 	}
@@ -146,5 +146,5 @@ func (r *reachable) threshold(phase *Phase, i int) (species int, count int64, ok
 
 func (r *reachable) risesByOnes(species int) bool {
 	return r.pushes[species].step == 0 &&
-		!slices.ContainsFunc(r.Reactions, func(reaction Reaction) bool { return dot(reaction.Change, []Term{{species, 1}}) > 1 })
+		!slices.ContainsFunc(r.model.Reactions, func(reaction Reaction) bool { return dot(reaction.Change, []Term{{species, 1}}) > 1 })
 }

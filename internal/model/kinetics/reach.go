@@ -14,7 +14,7 @@ const unlimited = math.MaxInt64
 
 // reachable follows, from phase to phase, a set that holds every state the network can have reached.
 type reachable struct {
-	*Model
+	model     *Model
 	readouts  []Readout
 	users     [][]int // by species: the reactions that it takes part in or regulates
 	region    region
@@ -29,7 +29,7 @@ type reachable struct {
 func (m *Model) newReach() *reachable {
 	n := len(m.Species)
 	r := &reachable{
-		Model: m, readouts: m.Readouts(), users: make([][]int, n), region: region{origin: make([]int64, n), species: n},
+		model: m, readouts: m.Readouts(), users: make([][]int, n), region: region{origin: make([]int64, n), species: n},
 		reference: make([]int64, n), fired: make([]bool, len(m.Reactions)), pushes: make([]push, n),
 	}
 	for i := range m.Reactions {
@@ -94,9 +94,9 @@ func (r *reachable) enter(phase *Phase) {
 		}
 		if !r.fired[i] {
 			r.fired[i], stale = true, true
-			r.region.add(vector(r.Reactions[i].Change))
+			r.region.add(vector(r.model.Reactions[i].Change))
 		}
-		for b, burst := range r.Reactions[i].Bursts {
+		for b, burst := range r.model.Reactions[i].Bursts {
 			stale = r.raise(burst.Species, phase.Sizes[i][b].Step()) || stale
 		}
 	}
@@ -110,7 +110,7 @@ func (r *reachable) enter(phase *Phase) {
 
 func (r *reachable) edit(edits []Edit) {
 	r.base, r.reference = slices.Clone(r.lattices), slices.Clone(r.reference)
-	added, set := make([]int64, len(r.Species)), make([]bool, len(r.Species))
+	added, set := make([]int64, len(r.model.Species)), make([]bool, len(r.model.Species))
 	for _, edit := range edits {
 		s := edit.Species
 		if set[s] = edit.Set; edit.Set {
@@ -141,13 +141,13 @@ func (r *reachable) edit(edits []Edit) {
 // live returns, by reaction, whether it may fire in a phase: its rate is not 0, and its reactants
 // are there or can be made.
 func (r *reachable) live(phase *Phase) []bool {
-	ceilings := make([]int64, len(r.Species))
+	ceilings := make([]int64, len(r.model.Species))
 	for s := range ceilings {
 		if ceilings[s] = unlimited; r.lattices[s].Bounded && !r.pushes[s].triggered {
 			ceilings[s] = r.lattices[s].Max
 		}
 	}
-	live, queue := make([]bool, len(r.Reactions)), make([]int, len(r.Reactions))
+	live, queue := make([]bool, len(r.model.Reactions)), make([]int, len(r.model.Reactions))
 	for i := range queue {
 		queue[i] = i
 	}
@@ -158,16 +158,16 @@ func (r *reachable) live(phase *Phase) []bool {
 	}
 	for next := 0; next < len(queue); next++ {
 		i := queue[next]
-		if live[i] || !Suffice(ceilings, r.Reactions[i].Reactants) || vanishes(phase.Rates[i], ceilings) {
+		if live[i] || !Suffice(ceilings, r.model.Reactions[i].Reactants) || vanishes(phase.Rates[i], ceilings) {
 			continue
 		}
 		live[i] = true
-		for _, term := range r.Reactions[i].Change {
+		for _, term := range r.model.Reactions[i].Change {
 			if term.Count > 0 {
 				makes(term.Species)
 			}
 		}
-		for b, burst := range r.Reactions[i].Bursts {
+		for b, burst := range r.model.Reactions[i].Bursts {
 			if phase.Sizes[i][b].Mean > 0 {
 				makes(burst.Species)
 			}

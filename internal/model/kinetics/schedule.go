@@ -56,8 +56,8 @@ func (e *Event) Times() iter.Seq[float64] {
 
 // schedule lists the events up to a time, in the order in which they happen.
 func (e *evaluator) schedule(end float64) (all []occurrence) {
-	for i := range e.Events {
-		event := &e.Events[i]
+	for i := range e.model.Events {
+		event := &e.model.Events[i]
 		switch repeats := (min(end, event.Last) - event.At) / event.Period; {
 		case event.Period > 0 && math.IsInf(repeats, 1):
 			e.faults.Add(event.Line, "there is no steady state, since this event repeats for ever; ask for output times instead")
@@ -96,7 +96,7 @@ func (e *evaluator) stages(end float64, inputs []bool) iter.Seq[stage] {
 				e.derive()
 			}
 			for ; len(due) > 0 && due[0].at == s.start; due = due[1:] {
-				s.add(e.action(due[0].Event), len(e.Species))
+				s.add(e.action(due[0].Event), len(e.model.Species))
 				s.newParameters = s.newParameters || len(due[0].SetParameters) > 0
 			}
 			if s.edits, s.end = combined(s.edits), math.Inf(1); len(due) > 0 {
@@ -130,9 +130,9 @@ func (s *stage) add(a Action, species int) {
 func (e *evaluator) nextCorner(inputs []bool) (p *Parameter, corner float64) {
 	corner = math.Inf(1)
 	for i, marked := range inputs {
-		if marked && e.Parameters[i].Input != nil && !e.pinned[i] {
-			if _, until := e.Parameters[i].Input.Segment(e.values.Time); until < corner {
-				p, corner = &e.Parameters[i], until
+		if marked && e.model.Parameters[i].Input != nil && !e.pinned[i] {
+			if _, until := e.model.Parameters[i].Input.Segment(e.values.Time); until < corner {
+				p, corner = &e.model.Parameters[i], until
 			}
 		}
 	}

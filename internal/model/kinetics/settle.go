@@ -96,8 +96,8 @@ func (r *Reaction) ratePlace() place {
 }
 
 func (e *evaluator) checkReactions() {
-	for i := range e.Reactions {
-		r := &e.Reactions[i]
+	for i := range e.model.Reactions {
+		r := &e.model.Reactions[i]
 		if !r.Rate.Uses(expr.Time) && !r.Rate.Uses(expr.Species) && e.bind(r.Rate).Op == expr.Number {
 			e.nonNegative(r.Rate, r.ratePlace())
 		}

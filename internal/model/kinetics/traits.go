@@ -48,7 +48,7 @@ func names(n *expr.Node, marked []bool) (found bool) {
 // spread marks the parameters that are defined by marked ones.
 func (e *evaluator) spread(marked []bool) []bool {
 	for _, i := range e.order {
-		p := &e.Parameters[i]
+		p := &e.model.Parameters[i]
 		marked[i] = marked[i] || p.Input == nil && names(p.Definition, marked)
 	}
 	return marked
@@ -56,9 +56,9 @@ func (e *evaluator) spread(marked []bool) []bool {
 
 // findTraits lists the traits, without their starts. It also returns which parameters differ between cells.
 func (e *evaluator) findTraits() (traits []Trait, individual []bool) {
-	events := slices.Concat(e.Events, e.Triggers)
-	own, changing := make([]bool, len(e.Parameters)), make([]bool, len(e.Parameters))
-	for i, p := range e.Parameters {
+	events := slices.Concat(e.model.Events, e.model.Triggers)
+	own, changing := make([]bool, len(e.model.Parameters)), make([]bool, len(e.model.Parameters))
+	for i, p := range e.model.Parameters {
 		own[i], changing[i] = p.Random != nil, p.Random == nil && p.Definition.Uses(expr.Time)
 	}
 	for again := true; again; {
@@ -74,7 +74,7 @@ func (e *evaluator) findTraits() (traits []Trait, individual []bool) {
 	}
 	e.spread(changing)
 	for _, i := range e.order {
-		if p := &e.Parameters[i]; own[i] {
+		if p := &e.model.Parameters[i]; own[i] {
 			overrides := p.Random == nil && (p.Definition.Uses(expr.Time) || names(p.Definition, changing))
 			if traits = append(traits, Trait{Parameter: i, Overrides: overrides}); overrides {
 				traits = append(traits, Trait{Parameter: i})
@@ -86,10 +86,10 @@ func (e *evaluator) findTraits() (traits []Trait, individual []bool) {
 
 // startTraits fills in the starts of the traits of a model that nobody else holds yet.
 func (e *evaluator) startTraits() {
-	for i := range e.Traits {
-		trait, p := &e.Traits[i], &e.Parameters[e.Traits[i].Parameter]
+	for i := range e.model.Traits {
+		trait, p := &e.model.Traits[i], &e.model.Parameters[e.model.Traits[i].Parameter]
 		switch {
-		case trait.Overrides || i > 0 && e.Traits[i-1].Overrides:
+		case trait.Overrides || i > 0 && e.model.Traits[i-1].Overrides:
 			trait.Start = Quantity{A: expr.Constant(0)}
 		case p.Random == nil:
 			trait.Start = Quantity{A: e.bindAtStart(p.Definition)}
@@ -107,7 +107,7 @@ func (e *evaluator) startTraits() {
 func (e *evaluator) bindAtStart(n *expr.Node) *expr.Node {
 	return expr.Fold(e.bindNow(n).Substitute(func(leaf *expr.Node) *expr.Node {
 		if leaf.Op == expr.Species {
-			if start := e.Traits[leaf.Index-len(e.Species)].Start; start.Family == Exactly && start.A != nil {
+			if start := e.model.Traits[leaf.Index-len(e.model.Species)].Start; start.Family == Exactly && start.A != nil {
 				return start.A
 			}
 		}

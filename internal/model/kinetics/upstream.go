@@ -96,14 +96,14 @@ func marked(marks []bool) (indices []int) {
 
 // tracer marks what can affect some species.
 type tracer struct {
-	*Model
+	model                                    *Model
 	needed                                   []int // species
 	kept, seen, active, parameters, triggers []bool
 }
 
 func (m *Model) trace(reduction Reduction, phases []Phase, readouts []Readout) *tracer {
 	u := &tracer{
-		Model: m, kept: make([]bool, len(reduction.Free)), seen: make([]bool, len(m.Species)), active: make([]bool, len(m.Reactions)),
+		model: m, kept: make([]bool, len(reduction.Free)), seen: make([]bool, len(m.Species)), active: make([]bool, len(m.Reactions)),
 		parameters: make([]bool, len(m.Parameters)), triggers: make([]bool, len(m.Triggers)),
 	}
 	changedBy := m.Changers(phases)
@@ -136,7 +136,7 @@ func (u *tracer) needReaction(i int) {
 	if u.active[i] {
 		return
 	}
-	r := &u.Reactions[i]
+	r := &u.model.Reactions[i]
 	if u.active[i] = true; r.Delay != nil {
 		u.needReaction(i - 1)
 	}
@@ -156,17 +156,17 @@ func (u *tracer) needLeaf(leaf *expr.Node) {
 	if leaf.Op == expr.Species {
 		u.needSpecies(leaf.Index)
 	}
-	if leaf.Op != expr.Parameter || len(u.Traits) == 0 || u.parameters[leaf.Index] {
+	if leaf.Op != expr.Parameter || len(u.model.Traits) == 0 || u.parameters[leaf.Index] {
 		return
 	}
 	u.parameters[leaf.Index] = true
-	u.Parameters[leaf.Index].walk(u.needLeaf)
+	u.model.Parameters[leaf.Index].walk(u.needLeaf)
 	u.needEvents(func(e *Event) []*expr.Node { return valuesFor(leaf.Index, e.SetParameters) })
 }
 
 // needWriters marks what decides a species' start, and what events do to it.
 func (u *tracer) needWriters(species int) {
-	u.need(u.Species[species].Definition)
+	u.need(u.model.Species[species].Definition)
 	u.needEvents(func(e *Event) []*expr.Node {
 		values := valuesFor(species, e.SetSpecies, e.AddSpecies)
 		if slices.Contains(e.Divide, species) {
@@ -178,11 +178,11 @@ func (u *tracer) needWriters(species int) {
 
 // needEvents marks the values that matter of each event, and if there are any, what fires it.
 func (u *tracer) needEvents(values func(*Event) []*expr.Node) {
-	for i := range u.Events {
-		u.need(values(&u.Events[i])...)
+	for i := range u.model.Events {
+		u.need(values(&u.model.Events[i])...)
 	}
-	for i := range u.Triggers {
-		if found, trigger := values(&u.Triggers[i]), u.Triggers[i].Trigger; len(found) > 0 {
+	for i := range u.model.Triggers {
+		if found, trigger := values(&u.model.Triggers[i]), u.model.Triggers[i].Trigger; len(found) > 0 {
 			u.triggers[i] = true
 			u.need(append(append(found, trigger.Condition), trigger.Delay.Formulas()...)...)
 		}

@@ -17,7 +17,7 @@ const turnWork = 2e4
 // turns collects the times in a phase at which a condition such as "X >= 20 - t" turns in some state that
 // the solver has met. A nil one collects nothing.
 type turns struct {
-	*graph
+	graph   *graph
 	phase   *kinetics.Phase
 	watched []bool
 	seen    *states.Set // of the watched slots
@@ -53,17 +53,17 @@ func (t *turns) note(state []float64) error {
 		}
 		return leaf
 	}
-	for _, rule := range t.cascade.Rules {
+	for _, rule := range t.graph.cascade.Rules {
 		pieces, err := timing.Pieces(expr.Fold(rule.Condition.Substitute(inState), nil), t.phase.Start, t.phase.End)
 		if err != nil || len(t.times) > timing.MaxSwitches {
-			return fault.At(t.network.Model.File, rule.Line, "this event's condition turns too often for the master equation; use --method sampled")
+			return fault.At(t.graph.network.Model.File, rule.Line, "this event's condition turns too often for the master equation; use --method sampled")
 		}
 		for _, piece := range pieces[1:] {
 			if i, found := slices.BinarySearch(t.times, piece.Start); !found {
 				t.times = slices.Insert(t.times, i, piece.Start)
 			}
 		}
-		t.work += turnWork * float64(len(pieces))
+		t.graph.work += turnWork * float64(len(pieces))
 	}
 	return nil
 }

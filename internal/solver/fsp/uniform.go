@@ -33,7 +33,7 @@ const (
 // powers serve many times at once: the outputs, and checkpoints to fall back on when a new state is
 // faster than Λ or another way has become cheaper.
 type sweep struct {
-	*solver
+	solver        *solver
 	rate          float64
 	origin, limit float64 // in time
 	spentBefore   float64
@@ -78,21 +78,21 @@ func (s *solver) uniformize() error {
 
 func (w *sweep) run() (jumps int, err error) {
 	// A jump may be all that a short sweep needs, so the loss is spread over at least one.
-	lossPerJump := sweepLossShare * w.allowance(w.limit-w.origin) / max(w.rate*(w.limit-w.origin), 1)
-	power, next := append(w.spare[:0], w.mass...), w.buffer()
-	defer func() { w.spare, w.buffers = power, append(w.buffers, next) }()
-	for polled := w.work; ; jumps++ {
-		if done, err := w.collect(int64(jumps), power); done || err != nil || w.maxExit > w.rate {
+	lossPerJump := sweepLossShare * w.solver.allowance(w.limit-w.origin) / max(w.rate*(w.limit-w.origin), 1)
+	power, next := append(w.solver.spare[:0], w.solver.mass...), w.solver.buffer()
+	defer func() { w.solver.spare, w.solver.buffers = power, append(w.solver.buffers, next) }()
+	for polled := w.solver.work; ; jumps++ {
+		if done, err := w.collect(int64(jumps), power); done || err != nil || w.solver.maxExit > w.rate {
 			return jumps, err
 		}
-		next = w.fit(next)
-		w.apply(next, power, 1, 1/w.rate)
-		if next, err = w.openFullSinks(next, lossPerJump); err != nil {
+		next = w.solver.fit(next)
+		w.solver.apply(next, power, 1, 1/w.rate)
+		if next, err = w.solver.openFullSinks(next, lossPerJump); err != nil {
 			return jumps, err
 		}
 		power, next = next, power
-		if w.work > polled+pollWork {
-			if polled, err = w.work, w.checkAhead(); err != nil {
+		if w.solver.work > polled+pollWork {
+			if polled, err = w.solver.work, w.solver.checkAhead(); err != nil {
 				return jumps, err
 			}
 		}
@@ -108,21 +108,21 @@ func (w *sweep) collect(jumps int64, power []float64) (done bool, err error) {
 	for i := range w.targets {
 		t := &w.targets[i]
 		if k := jumps - t.weights[0].Count; k >= 0 && k < int64(len(t.weights)) {
-			t.sum = w.fit(t.sum)
+			t.sum = w.solver.fit(t.sum)
 			vec.AddScaled(t.sum, t.weights[k].Probability, power)
-			w.work += 8 + 0.25*float64(len(power))
+			w.solver.work += 8 + 0.25*float64(len(power))
 		}
 	}
 	for len(w.targets) > 0 && jumps >= w.targets[0].weights[len(w.targets[0].weights)-1].Count {
 		if err := w.arrive(jumps); err != nil {
 			return true, err
 		}
-		if w.time >= w.limit {
+		if w.solver.time >= w.limit {
 			return true, nil
 		}
-		if w.rate*(w.time-w.judged) >= judgedJumps {
-			w.judged = w.time
-			if skipped, err := w.skipIfSettled(); skipped || w.isStale(float64(jumps)) {
+		if w.rate*(w.solver.time-w.solver.judged) >= judgedJumps {
+			w.solver.judged = w.solver.time
+			if skipped, err := w.solver.skipIfSettled(); skipped || w.isStale(float64(jumps)) {
 				return true, err
 			}
 		}
@@ -136,40 +136,40 @@ func (w *sweep) addTarget() {
 	if time == w.planned {
 		time = w.limit
 	}
-	for ; w.plannedDue < len(w.due) && w.due[w.plannedDue] <= time; w.plannedDue++ {
-		time = w.due[w.plannedDue] // which only its repeats can follow
+	for ; w.plannedDue < len(w.solver.due) && w.solver.due[w.plannedDue] <= time; w.plannedDue++ {
+		time = w.solver.due[w.plannedDue] // which only its repeats can follow
 	}
 	weights := poissonWeights(w.rate*(time-w.origin), w.tails)
-	w.planned, w.targets = time, append(w.targets, target{time, weights, w.buffer()})
-	w.work += 300 + 12*float64(len(weights))
+	w.planned, w.targets = time, append(w.targets, target{time, weights, w.solver.buffer()})
+	w.solver.work += 300 + 12*float64(len(weights))
 }
 
 // arrive moves the solver to the first target.
 func (w *sweep) arrive(jumps int64) error {
 	t := w.targets[0]
-	w.targets, w.buffers = w.targets[1:], append(w.buffers, w.mass)
-	w.step += w.stepGrowth * (t.time - w.time)
-	w.mass, w.time = w.fit(t.sum), t.time
-	w.spent = w.spentBefore + max(w.massBefore-total(w.mass), 0) + 3*w.tails + roundingPerJump*float64(jumps)
-	w.work += float64(w.size())
-	due := len(w.due)
-	err := w.emitDue()
-	w.plannedDue -= due - len(w.due)
+	w.targets, w.solver.buffers = w.targets[1:], append(w.solver.buffers, w.solver.mass)
+	w.solver.step += w.solver.stepGrowth * (t.time - w.solver.time)
+	w.solver.mass, w.solver.time = w.solver.fit(t.sum), t.time
+	w.solver.spent = w.spentBefore + max(w.massBefore-total(w.solver.mass), 0) + 3*w.tails + roundingPerJump*float64(jumps)
+	w.solver.work += float64(w.solver.size())
+	due := len(w.solver.due)
+	err := w.solver.emitDue()
+	w.plannedDue -= due - len(w.solver.due)
 	return err
 }
 
 // isStale reports whether another method, or a sweep on fewer states, would pay for the jumps that
 // were made beyond the last target.
 func (w *sweep) isStale(jumps float64) bool {
-	ahead, remaining := jumps-w.rate*(w.time-w.origin), w.rate*(w.end-w.time)
+	ahead, remaining := jumps-w.rate*(w.solver.time-w.origin), w.rate*(w.solver.end-w.solver.time)
 	if remaining < 3*ahead+60 {
 		return false
 	}
-	if w.prefersImplicit() {
+	if w.solver.prefersImplicit() {
 		return true
 	}
-	share, maxExit := w.survivors(w.mass, w.cutoff(sweepDropShare*w.allowance(w.time-w.origin), w.time-w.origin))
-	saving := 1 - share*maxExit*(1+0.5*w.headroom)/w.rate
+	share, maxExit := w.solver.survivors(w.solver.mass, w.solver.cutoff(sweepDropShare*w.solver.allowance(w.solver.time-w.origin), w.solver.time-w.origin))
+	saving := 1 - share*maxExit*(1+0.5*w.solver.headroom)/w.rate
 	return saving > leastSaving && saving*min(remaining, 2*jumps) > ahead+restartJumps
 }
 

@@ -17,7 +17,7 @@ const (
 
 // varyingRun is the master equation on a fixed graph, under rates that depend on time.
 type varyingRun struct {
-	*solver
+	solver     *solver
 	start      float64   // of the phase
 	steadyExit []float64 // the exit rates without the varying edges
 	factors    []float64 // by reaction
@@ -64,28 +64,28 @@ func (s *solver) integrate() error {
 		copy(s.mass, stepper.State())
 	}
 	d.settle(lost)
-	copy(d.exit, d.steadyExit)
+	copy(d.solver.exit, d.steadyExit)
 	return nil
 }
 
 func (d *varyingRun) stepOnce(stepper *ode.Stepper) error {
-	for len(d.stops) > 0 && d.stops[0]-d.start <= d.time {
-		d.stops = d.stops[1:]
+	for len(d.solver.stops) > 0 && d.solver.stops[0]-d.start <= d.solver.time {
+		d.solver.stops = d.solver.stops[1:]
 	}
-	limit, flops := d.end, stepper.Stats().Flops
-	if len(d.stops) > 0 {
-		limit = min(limit, d.stops[0]-d.start)
+	limit, flops := d.solver.end, stepper.Stats().Flops
+	if len(d.solver.stops) > 0 {
+		limit = min(limit, d.solver.stops[0]-d.start)
 	}
 	err := stepper.Step(d.beforePulses(limit))
-	d.work += 500 + float64(stepper.Stats().Flops-flops) + 30*float64(d.size())
-	d.integrated, d.wasStiff = d.integrated+1, stepper.Stiff()
+	d.solver.work += 500 + float64(stepper.Stats().Flops-flops) + 30*float64(d.solver.size())
+	d.solver.integrated, d.solver.wasStiff = d.solver.integrated+1, stepper.Stiff()
 	switch {
 	case d.failure != nil:
 		return d.failure
 	case err != nil:
-		return fmt.Errorf("the master equation cannot be followed past time %.6g, where a rate becomes too large: %w", d.start+d.time, err)
+		return fmt.Errorf("the master equation cannot be followed past time %.6g, where a rate becomes too large: %w", d.start+d.solver.time, err)
 	}
-	return d.check()
+	return d.solver.check()
 }
 
 // beforePulses brings the limit of a step forward until no pulse can hide inside it. The stops hold the pulses
@@ -93,108 +93,108 @@ func (d *varyingRun) stepOnce(stepper *ode.Stepper) error {
 func (d *varyingRun) beforePulses(limit float64) float64 {
 	// A pulse is so many times the rate at both ends of the span. Steps grow by less than mostGrowth.
 	const pulseHeight, mostGrowth, shortest = 10, 10, 1e-12
-	from, span := d.start+d.time, limit-d.time
+	from, span := d.start+d.solver.time, limit-d.solver.time
 	if d.clearSpan > 0 {
 		span = min(span, mostGrowth*d.clearSpan)
 	}
-	for _, e := range d.varying {
-		c, flow := &d.channels[e.reaction], d.mass[e.from]*math.Abs(e.steady)
+	for _, e := range d.solver.varying {
+		c, flow := &d.solver.channels[e.reaction], d.solver.mass[e.from]*math.Abs(e.steady)
 		if !c.Mixed || flow <= 0 {
 			continue
 		}
-		d.load(int(e.from))
+		d.solver.load(int(e.from))
 		for ; span > shortest*limit; span /= 2 {
-			bounds := c.VaryingBounds(d.counts, from, from+span)
+			bounds := c.VaryingBounds(d.solver.counts, from, from+span)
 			highest := max(bounds.Hi, -bounds.Lo)
-			d.work += 4 * c.VaryingWork
+			d.solver.work += 4 * c.VaryingWork
 			if bounds.Gaps || !(highest*flow*span > d.negligible) {
 				break
 			}
-			if highest <= pulseHeight*max(math.Abs(c.VaryingAt(d.counts, from)), math.Abs(c.VaryingAt(d.counts, from+span))) {
+			if highest <= pulseHeight*max(math.Abs(c.VaryingAt(d.solver.counts, from)), math.Abs(c.VaryingAt(d.solver.counts, from+span))) {
 				break
 			}
 		}
 		d.clearSpan = span
 	}
-	if span == limit-d.time {
+	if span == limit-d.solver.time {
 		return limit
 	}
-	return d.time + span
+	return d.solver.time + span
 }
 
 // settle ends a run of the integrator at the last step that was accepted.
 func (d *varyingRun) settle(lost float64) {
-	for node, mass := range d.mass {
-		d.mass[node] = max(mass, 0)
+	for node, mass := range d.solver.mass {
+		d.solver.mass[node] = max(mass, 0)
 	}
-	d.finishStep(d.time, lost)
+	d.solver.finishStep(d.solver.time, lost)
 }
 
 // regrow drops the states that the mass has left, or else adds states where it is arriving.
 func (d *varyingRun) regrow(arriving []float64, loss, origin, lost float64) error {
 	d.settle(lost)
-	span := d.time - origin
-	if before := d.version; span > 0 {
-		if err := d.prune(stepDropShare*d.allowance(span), span, varyingPruning); err != nil || d.version != before {
+	span := d.solver.time - origin
+	if before := d.solver.version; span > 0 {
+		if err := d.solver.prune(stepDropShare*d.solver.allowance(span), span, varyingPruning); err != nil || d.solver.version != before {
 			return err
 		}
 	}
-	copy(d.exit, d.steadyExit)
-	return d.widenGraph(arriving, loss)
+	copy(d.solver.exit, d.steadyExit)
+	return d.solver.widenGraph(arriving, loss)
 }
 
 // setRates gives the varying edges their rates at a time.
 func (d *varyingRun) setRates(t float64, mass []float64) {
 	t += d.start
-	for i, c := range d.channels {
+	for i, c := range d.solver.channels {
 		if c.Varying != nil && !c.Mixed {
 			d.factors[i] = c.VaryingAt(nil, t)
-			d.work += c.VaryingWork
+			d.solver.work += c.VaryingWork
 		}
 	}
-	copy(d.exit, d.steadyExit)
-	for i := range d.varying {
-		e := &d.varying[i]
+	copy(d.solver.exit, d.steadyExit)
+	for i := range d.solver.varying {
+		e := &d.solver.varying[i]
 		// The edges of one reaction from one state stand together, and share the factor.
-		if c := &d.channels[e.reaction]; c.Mixed && (i == 0 || d.varying[i-1].from != e.from || d.varying[i-1].reaction != e.reaction) {
-			d.load(int(e.from))
-			d.factors[e.reaction] = c.VaryingAt(d.counts, t)
-			d.work += c.VaryingWork
+		if c := &d.solver.channels[e.reaction]; c.Mixed && (i == 0 || d.solver.varying[i-1].from != e.from || d.solver.varying[i-1].reaction != e.reaction) {
+			d.solver.load(int(e.from))
+			d.factors[e.reaction] = c.VaryingAt(d.solver.counts, t)
+			d.solver.work += c.VaryingWork
 		}
 		factor := d.factors[e.reaction]
 		rate := e.steady * factor
 		if !exact.Valid(rate) {
-			if d.failure == nil && math.Abs(mass[e.from]) > d.negligible && d.mass[e.from] > d.negligible {
-				d.load(int(e.from))
-				d.failure = d.network.Invalid(int(e.reaction), d.counts, d.channels[e.reaction].Steady(d.counts)*factor)
+			if d.failure == nil && math.Abs(mass[e.from]) > d.negligible && d.solver.mass[e.from] > d.negligible {
+				d.solver.load(int(e.from))
+				d.failure = d.solver.network.Invalid(int(e.reaction), d.solver.counts, d.solver.channels[e.reaction].Steady(d.solver.counts)*factor)
 			}
 			rate = 0
 		}
 		if e.slot < 0 {
-			d.far[^e.slot].rate = rate
+			d.solver.far[^e.slot].rate = rate
 		} else {
-			d.rate[d.position(int(e.to), int(e.slot))] = rate
+			d.solver.rate[d.solver.position(int(e.to), int(e.slot))] = rate
 		}
-		d.exit[e.from] += rate
+		d.solver.exit[e.from] += rate
 	}
-	d.work += 4 * float64(len(d.varying))
+	d.solver.work += 4 * float64(len(d.solver.varying))
 }
 
 func (d *varyingRun) derivative(t float64, mass, change []float64) {
 	d.setRates(t, mass)
-	d.apply(change, mass, 0, 1)
+	d.solver.apply(change, mass, 0, 1)
 }
 
 // jacobian leaves out what passes through relays.
 func (d *varyingRun) jacobian(t float64, mass []float64, add func(row, col int, value float64)) {
 	d.setRates(t, mass)
-	d.eachEdge(func(from, to int32, rate float64) {
-		if d.roles[from] != relay && d.roles[to] != relay {
+	d.solver.eachEdge(func(from, to int32, rate float64) {
+		if d.solver.roles[from] != relay && d.solver.roles[to] != relay {
 			add(int(to), int(from), rate)
 		}
 	})
-	for node, exit := range d.exit {
+	for node, exit := range d.solver.exit {
 		add(node, node, -exit)
 	}
-	d.work += 20 * float64(len(d.rate))
+	d.solver.work += 20 * float64(len(d.solver.rate))
 }

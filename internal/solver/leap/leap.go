@@ -26,14 +26,14 @@ import "github.com/maxkin-dev/maxkin/internal/solver/exact"
 func New(s exact.Simulation, level int) exact.Simulator { return simulator{newWalker(s), level} }
 
 type simulator struct {
-	*walker
-	level int
+	walker *walker
+	level  int
 }
 
 func (s simulator) Simulate(first, count int, out []float64, stride int) error {
 	for j := range count {
-		s.begin(first+j, false)
-		if err := s.run(s.level, out[j:], stride); err != nil {
+		s.walker.begin(first+j, false)
+		if err := s.walker.run(s.level, out[j:], stride); err != nil {
 			return err
 		}
 	}

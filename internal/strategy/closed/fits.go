@@ -36,7 +36,7 @@ type fitted struct {
 // the best first. Each has the best of the others as its rival.
 func (j *judge) fits(discrete bool) []fitted {
 	first, second := mixture.Matched, mixture.Uniform
-	if j.Fit.Base == maxent.Uniform {
+	if j.run.Fit.Base == maxent.Uniform {
 		first, second = second, first
 	}
 	all := []fitted{j.candidate(first)}
@@ -46,8 +46,8 @@ func (j *judge) fits(discrete bool) []fitted {
 		if other := j.fit(j.solution, j.moments, second); other.P != nil {
 			one.Rival = &estimate.Rival{Distribution: other.Distribution, OnlyComparison: true}
 		}
-	case j.Fit.Base == maxent.AutoBase && one.error.Size > j.Tolerance/2:
-		if all = append(all, j.candidate(second)); one.MaySpike() > j.Tolerance {
+	case j.run.Fit.Base == maxent.AutoBase && one.error.Size > j.run.Tolerance/2:
+		if all = append(all, j.candidate(second)); one.MaySpike() > j.run.Tolerance {
 			// Where no mode has room for a spike, that form is only the first again.
 			if free := j.fit(j.solution, j.moments, mixture.FreeZero); !slices.Equal(free.P, one.P) {
 				all = append(all, j.candidate(mixture.FreeZero))
@@ -71,7 +71,7 @@ func (j *judge) fits(discrete bool) []fitted {
 // candidate reconstructs in one form, and assesses that fit.
 func (j *judge) candidate(form mixture.Form) fitted {
 	c := &estimate.Candidate{
-		Problem: j.Problem, Target: j.target, Time: j.time, Form: form, Reference: j.reference,
+		Problem: j.run.Problem, Target: j.target, Time: j.time, Form: form, Reference: j.reference,
 		Mixture: j.fit(j.solution, j.moments, form),
 		Fitted: func(s *moments.Solution, count int) *mixture.Mixture {
 			return j.state.fits[j.time][fitKey{s, count, form}]
@@ -115,7 +115,7 @@ func (j *judge) fit(s *moments.Solution, count int, form mixture.Form) *mixture.
 		*cache = fitCache{}
 	}
 	if (*cache)[key] == nil {
-		(*cache)[key] = mixture.Reconstruct(j.Problem, s.Outputs[j.time], j.target.Name, key.moments, form, j.meter)
+		(*cache)[key] = mixture.Reconstruct(j.run.Problem, s.Outputs[j.time], j.target.Name, key.moments, form, j.meter)
 	}
 	return (*cache)[key]
 }

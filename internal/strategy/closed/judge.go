@@ -46,7 +46,7 @@ func (g *group) judgeAll(jobs []job, hardest bool) ([]float64, error) {
 	judges, sizes := make([]judge, len(jobs)), make([]float64, len(jobs))
 	left := g.Budget.Left()
 	for k, j := range jobs {
-		judges[k] = judge{Run: g.Run, job: j, state: g.state(j.target), checks: g.Checks.OfMarginals(j.solution, j.target)}
+		judges[k] = judge{run: g.Run, job: j, state: g.state(j.target), checks: g.Checks.OfMarginals(j.solution, j.target)}
 		work := j.listingWork()
 		judges[k].wide, judges[k].tooWide = work > wideWork, work > max(narrowWork, left/2)
 		if !judges[k].tooWide {
@@ -83,7 +83,7 @@ func (g *group) judgeAll(jobs []job, hardest bool) ([]float64, error) {
 
 // judge does one job, on one goroutine.
 type judge struct {
-	*strategy.Run
+	run *strategy.Run
 	job
 	state    *targetState
 	checks   estimate.Checks
@@ -95,20 +95,20 @@ type judge struct {
 }
 
 func (j *judge) answer() strategy.Answer {
-	a := strategy.Answer{Source: source{j.Problem, j.solution}}
+	a := strategy.Answer{Source: source{j.run.Problem, j.solution}}
 	known, why := j.solution.At(j.target.Name, j.time)
 	if a.Error = estimate.None(why); known == nil {
 		return a
 	}
 	mean, central := known.Central(j.target.Name)
-	lattice := j.Lattice(j.target, j.time)
+	lattice := j.run.Lattice(j.target, j.time)
 	if fault := impossibility(mean, central, lattice); fault != "" {
-		a.Error.Cause = fmt.Sprintf("the closure broke down by t = %.4g, where it gave %s %s", j.Times[j.time], j.target.Name, fault)
+		a.Error.Cause = fmt.Sprintf("the closure broke down by t = %.4g, where it gave %s %s", j.run.Times[j.time], j.target.Name, fault)
 		return a
 	}
 	a.Moments = &maxent.Moments{Mean: max(mean, float64(lattice.Min)), Central: central}
-	if j.Times[j.time] == 0 {
-		if a.Distribution = j.AtStart(j.target); a.Distribution.P != nil {
+	if j.run.Times[j.time] == 0 {
+		if a.Distribution = j.run.AtStart(j.target); a.Distribution.P != nil {
 			a.Error = estimate.Error{}
 			return a
 		}
@@ -125,7 +125,7 @@ func (j *judge) answer() strategy.Answer {
 	best := j.assessed(a, fits[0])
 	// The checks may rank the fits wrongly, which runs can tell.
 	for _, other := range fits[1:] {
-		if j.state.runs[j.time] != nil && best.Error.Size > j.Tolerance {
+		if j.state.runs[j.time] != nil && best.Error.Size > j.run.Tolerance {
 			if answer := j.assessed(a, other); answer.Error.Size < best.Error.Size {
 				best = answer
 			}
@@ -139,7 +139,7 @@ func (j *judge) assessed(a strategy.Answer, f fitted) strategy.Answer {
 	c := f.Candidate
 	a.Distribution, a.MomentsUsed, a.Base = c.Distribution, c.Used, c.Form.Base()
 	a.Closed, a.Doubt = true, estimate.Doubt(c)
-	if lattice := j.Lattice(j.target, j.time); lattice.Bounded && lattice.Max-lattice.Min == lattice.Step {
+	if lattice := j.run.Lattice(j.target, j.time); lattice.Bounded && lattice.Max-lattice.Min == lattice.Step {
 		// The mean of a count with two values fixes the rest, which a closure can only get wrong.
 		a.Moments = new(c.Moments(len(a.Moments.Central) + 1))
 	}

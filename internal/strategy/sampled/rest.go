@@ -23,7 +23,7 @@ const farTolerance = 0.95
 func settlingOf(run *strategy.Run, targets []*problem.Target, wait float64, meter *work.Meter) (*settling, error) {
 	random := len(run.Model.RandomParameters())
 	if random == 0 {
-		return (&settlingTest{Run: run, wait: wait}).find(targets, meter)
+		return (&settlingTest{run: run, wait: wait}).find(targets, meter)
 	}
 	tails := settledShare * run.Tolerance
 	far := -distuv.UnitNormal.Quantile(tails / float64(2*random))
@@ -42,7 +42,7 @@ func settlingOf(run *strategy.Run, targets []*problem.Target, wait float64, mete
 		if err != nil {
 			return nil, err
 		}
-		own, err := (&settlingTest{Run: cell, wait: wait}).find(cell.Targets, meter)
+		own, err := (&settlingTest{run: cell, wait: wait}).find(cell.Targets, meter)
 		if err != nil {
 			return nil, err
 		}

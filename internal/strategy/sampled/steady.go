@@ -44,17 +44,17 @@ type settling struct {
 
 // find doubles the time until the species upstream of each target have forgotten their start.
 func (test *settlingTest) find(targets []*problem.Target, meter *work.Meter) (*settling, error) {
-	allowed := settlingShare * test.Budget.Left()
+	allowed := settlingShare * test.run.Budget.Left()
 	if math.IsInf(allowed, 1) {
 		allowed = mostSettlingWork
 	}
-	test.meter, test.species = meter.Share(allowed), test.Influences(targets...)
+	test.meter, test.species = meter.Share(allowed), test.run.Influences(targets...)
 	test.growing, test.influences = make([]int, len(test.species)), map[*problem.Target][]int{}
 	for _, t := range targets {
-		test.influences[t] = test.Influences(t)
+		test.influences[t] = test.run.Influences(t)
 	}
 	found, waiting, wait := &settling{unsettled: map[*problem.Target]string{}}, slices.Clone(targets), 0.0
-	slowest, fastest := test.RateRange()
+	slowest, fastest := test.run.RateRange()
 	why := "runs from far-apart starts still disagree after a time of %.3g"
 	span := max(1/fastest, 2*test.longestDelay())
 	for ; len(waiting) > 0 && span < longestWait/slowest; span *= 2 {
@@ -85,15 +85,15 @@ func (test *settlingTest) find(targets []*problem.Target, meter *work.Meter) (*s
 		found.unsettled[t] = "no steady state was found: " + fmt.Sprintf(why, span/2)
 	}
 	if wait > 0 {
-		repeats := math.Ceil(math.Log(settledShare*test.Tolerance) / math.Log(agreed))
-		found.time, found.error = test.LastPhase().Start+repeats*wait, math.Pow(agreed, repeats)
+		repeats := math.Ceil(math.Log(settledShare*test.run.Tolerance) / math.Log(agreed))
+		found.time, found.error = test.run.LastPhase().Start+repeats*wait, math.Pow(agreed, repeats)
 	}
 	return found, nil
 }
 
 // settlingTest compares runs of every species upstream of the targets.
 type settlingTest struct {
-	*strategy.Run
+	run        *strategy.Run
 	wait       float64 // before a start at rest
 	influences map[*problem.Target][]int
 	meter      *work.Meter
@@ -116,8 +116,8 @@ func (test *settlingTest) reaches(marked []bool, t *problem.Target) bool {
 // each species. Runs that are shorter agree only because nothing has happened yet.
 func (test *settlingTest) longestDelay() (longest float64) {
 	const farScore = 3
-	values, delays := expr.Values{Species: slices.Repeat([]float64{1}, test.Model.Slots())}, slices.Clone(test.LastPhase().Delays)
-	for _, rule := range test.LastPhase().Rules {
+	values, delays := expr.Values{Species: slices.Repeat([]float64{1}, test.run.Model.Slots())}, slices.Clone(test.run.LastPhase().Delays)
+	for _, rule := range test.run.LastPhase().Rules {
 		delays = append(delays, rule.Delay)
 	}
 	for _, delay := range delays {
@@ -136,7 +136,7 @@ func inSum(t *problem.Target, species int) bool {
 func (test *settlingTest) growingPart(t *problem.Target) string {
 	for i, species := range test.species {
 		if test.growing[i] >= growingDoublings && inSum(t, species) {
-			return test.Model.Species[species].Name
+			return test.run.Model.Species[species].Name
 		}
 	}
 	return ""
@@ -146,7 +146,7 @@ func (test *settlingTest) growingPart(t *problem.Target) string {
 func (test *settlingTest) simulate(network *exact.Network, starts [][]int64, times ...float64) ([][][]float64, error) {
 	test.calls++
 	simulator := ssa.New(exact.Simulation{
-		Network: network, Times: times, Seed: ^test.Seed - test.calls, Starts: starts, Spend: test.Spender(test.meter),
+		Network: network, Times: times, Seed: ^test.run.Seed - test.calls, Starts: starts, Spend: test.run.Spender(test.meter),
 	})
 	values := make([]float64, len(times)*len(network.Readouts)*settlingRuns)
 	rows := slices.Collect(slices.Chunk(values, settlingRuns))
@@ -168,14 +168,14 @@ func readTraits(n *exact.Network) {
 // disagreeing marks the species whose law still depends on the time or on the start, a span after the
 // last event. It stops as soon as that reaches all the waiting targets.
 func (test *settlingTest) disagreeing(span float64, waiting []*problem.Target) ([]bool, error) {
-	last := test.LastPhase().Start
-	phases, err := test.Model.Phases(last + 2*span)
+	last := test.run.LastPhase().Start
+	phases, err := test.run.Model.Phases(last + 2*span)
 	if err != nil {
 		return nil, err
 	}
-	whole := exact.NewNetwork(test.Model, phases, test.species).AfterWait(test.wait)
+	whole := exact.NewNetwork(test.run.Model, phases, test.species).AfterWait(test.wait)
 	readTraits(whole)
-	own, err := test.simulate(whole, whole.DrawStarts(test.Seed, settlingRuns), last, last+span, last+2*span)
+	own, err := test.simulate(whole, whole.DrawStarts(test.run.Seed, settlingRuns), last, last+span, last+2*span)
 	if err != nil {
 		return nil, err
 	}
@@ -198,7 +198,7 @@ func (test *settlingTest) disagreeing(span float64, waiting []*problem.Target) (
 		final.Rules[i].Before = expr.Constant(0) // so a far start that has crossed a threshold fires its event
 	}
 	far := newFarStarts(whole, own[1][:species])
-	if test.Model.HasDelays() {
+	if test.run.Model.HasDelays() {
 		far.from = first // later counts owe something to what is under way, which a start cannot hold
 	}
 	if !whole.HasMemory() && far.allStopped(own[0]) {
@@ -231,8 +231,8 @@ func (test *settlingTest) watchGrowth(n *exact.Network, own [][][]float64, marke
 			rule.Add = nil
 			lowered = lowered || slices.Contains(rule.Changed(), i) || n.Watched([]kinetics.Rule{rule})[i]
 		}
-		inputsMove := slices.ContainsFunc(test.Inputs(species), func(input int) bool { return marked[slices.Index(test.species, input)] })
-		bounded := test.LastPhase().Lattices[species].Bounded
+		inputsMove := slices.ContainsFunc(test.run.Inputs(species), func(input int) bool { return marked[slices.Index(test.species, input)] })
+		bounded := test.run.LastPhase().Lattices[species].Bounded
 		grew := marked[i] && floats.Sum(own[1][i]) > growthFactor*floats.Sum(own[0][i])
 		if test.growing[i]++; lowered || inputsMove || bounded || !grew {
 			test.growing[i] = 0

@@ -9,15 +9,15 @@ import (
 
 // closer writes each moment above the order in terms of lower ones, as a scheme of package closure does.
 type closer struct {
-	*derivation
-	cumulants map[string]polynomial
+	derivation *derivation
+	cumulants  map[string]polynomial
 }
 
 // closed returns the formula for ⟨Z^α⟩. Each scheme sets some quantity that is ⟨Z^α⟩ plus lower
 // moments, so that ⟨Z^α⟩ = its value − the lower moments. A scheme need not have a formula here.
 func (c closer) closed(alpha series.Monomial) (formula polynomial, known bool) {
 	var quantity, value polynomial
-	switch c.Scheme {
+	switch c.derivation.Scheme {
 	case closure.Normal, closure.LinearNoise:
 		quantity = c.cumulant(alpha)
 	case closure.Zero:
@@ -25,7 +25,7 @@ func (c closer) closed(alpha series.Monomial) (formula polynomial, known bool) {
 	case closure.Poisson:
 		quantity = c.factorialCumulant(alpha)
 	case closure.LogNormal:
-		if quantity = c.central(alpha, c.raw); c.Order > 1 {
+		if quantity = c.central(alpha, c.raw); c.derivation.Order > 1 {
 			value = c.central(alpha, c.logNormal)
 		}
 	case closure.Gamma:
@@ -35,10 +35,10 @@ func (c closer) closed(alpha series.Monomial) (formula polynomial, known bool) {
 	default:
 		return nil, false
 	}
-	return c.difference(c.sum(c.raw(alpha), value), quantity), true
+	return c.derivation.difference(c.derivation.sum(c.raw(alpha), value), quantity), true
 }
 
-func (c closer) raw(alpha series.Monomial) polynomial { return c.moment(alpha, phrase{}, 0) }
+func (c closer) raw(alpha series.Monomial) polynomial { return c.derivation.moment(alpha, phrase{}, 0) }
 
 // rawPower returns ⟨Z^α⟩^exponent.
 func (c closer) rawPower(alpha series.Monomial, exponent int) polynomial {
@@ -49,11 +49,11 @@ func (c closer) rawPower(alpha series.Monomial, exponent int) polynomial {
 func (c closer) overDivisors(alpha series.Monomial, f func(beta, rest series.Monomial) polynomial) polynomial {
 	var parts []polynomial
 	alpha.Splits(func(beta, rest series.Monomial, binomial float64) {
-		if !c.spent() {
-			parts = append(parts, c.product(decimal(binomial), f(beta, rest)))
+		if !c.derivation.spent() {
+			parts = append(parts, c.derivation.product(decimal(binomial), f(beta, rest)))
 		}
 	})
-	return c.sum(parts...)
+	return c.derivation.sum(parts...)
 }
 
 // cumulant solves μ_α = Σ_{β ≤ α−e} C(α−e, β) κ_{β+e} μ_{α−e−β} for κ_α.
@@ -65,18 +65,18 @@ func (c closer) cumulant(alpha series.Monomial) polynomial {
 		if len(rest) == 0 {
 			return nil
 		}
-		return c.product(c.cumulant(series.AppendProduct(nil, beta, series.Variable(alpha[0].Variable))), c.raw(rest))
+		return c.derivation.product(c.cumulant(series.AppendProduct(nil, beta, series.Variable(alpha[0].Variable))), c.raw(rest))
 	})
-	c.cumulants[key(alpha)] = c.difference(c.raw(alpha), lower)
+	c.cumulants[key(alpha)] = c.derivation.difference(c.raw(alpha), lower)
 	return c.cumulants[key(alpha)]
 }
 
 // central returns ⟨(Z − ⟨Z⟩)^α⟩ for a law with the given raw moments.
 func (c closer) central(alpha series.Monomial, raw func(series.Monomial) polynomial) polynomial {
 	return c.overDivisors(alpha, func(beta, rest series.Monomial) polynomial {
-		product := c.product(raw(beta), whole(int64(1-2*(rest.Degree()%2))))
+		product := c.derivation.product(raw(beta), whole(int64(1-2*(rest.Degree()%2))))
 		for _, p := range rest {
-			product = c.product(product, c.rawPower(series.Variable(p.Variable), p.Exponent))
+			product = c.derivation.product(product, c.rawPower(series.Variable(p.Variable), p.Exponent))
 		}
 		return product
 	})
@@ -86,13 +86,13 @@ func (c closer) central(alpha series.Monomial, raw func(series.Monomial) polynom
 func (c closer) factorialCumulant(alpha series.Monomial) polynomial {
 	product := whole(1)
 	for _, p := range alpha {
-		product = c.product(product, c.fallingFactorial(raised(p.Variable, 1), int64(p.Exponent), unchanged))
+		product = c.derivation.product(product, c.derivation.fallingFactorial(raised(p.Variable, 1), int64(p.Exponent), unchanged))
 	}
 	var parts []polynomial
 	for _, t := range product {
-		parts = append(parts, c.product(constant(t.coefficient), c.cumulant(t.powers)))
+		parts = append(parts, c.derivation.product(constant(t.coefficient), c.cumulant(t.powers)))
 	}
-	return c.sum(parts...)
+	return c.derivation.sum(parts...)
 }
 
 func pair(i, j int) series.Monomial {
@@ -104,11 +104,11 @@ func pair(i, j int) series.Monomial {
 func (c closer) logNormal(beta series.Monomial) polynomial {
 	product := whole(1)
 	for i, p := range beta {
-		product = c.product(product,
+		product = c.derivation.product(product,
 			c.rawPower(series.Variable(p.Variable), p.Exponent*(2-beta.Degree())),
 			c.rawPower(pair(p.Variable, p.Variable), p.Exponent*(p.Exponent-1)/2))
 		for _, q := range beta[:i] {
-			product = c.product(product, c.rawPower(pair(p.Variable, q.Variable), p.Exponent*q.Exponent))
+			product = c.derivation.product(product, c.rawPower(pair(p.Variable, q.Variable), p.Exponent*q.Exponent))
 		}
 	}
 	return product
@@ -116,32 +116,32 @@ func (c closer) logNormal(beta series.Monomial) polynomial {
 
 // gammaCumulant returns (k − 1)!·Cov(Z_i, Z_j)·θ^α/(θ_i θ_j) with θ = Var/mean, for one species or two.
 func (c closer) gammaCumulant(alpha series.Monomial) polynomial {
-	if len(alpha) > 2 || c.Order < 2 {
+	if len(alpha) > 2 || c.derivation.Order < 2 {
 		return nil
 	}
 	factorial := new(big.Int).MulRange(1, int64(alpha.Degree()-1))
-	product := c.product(constant(new(big.Rat).SetInt(factorial)), raised(c.covariance(alpha[0].Variable, alpha[len(alpha)-1].Variable), 1))
+	product := c.derivation.product(constant(new(big.Rat).SetInt(factorial)), raised(c.covariance(alpha[0].Variable, alpha[len(alpha)-1].Variable), 1))
 	for _, p := range alpha.Lowered(len(alpha) - 1).Lowered(0) {
-		product = c.product(product, raised(c.covariance(p.Variable, p.Variable), p.Exponent), c.rawPower(series.Variable(p.Variable), -p.Exponent))
+		product = c.derivation.product(product, raised(c.covariance(p.Variable, p.Variable), p.Exponent), c.rawPower(series.Variable(p.Variable), -p.Exponent))
 	}
 	return product
 }
 
 func (c closer) covariance(i, j int) int {
-	written := fill("Cov(%s, %s)", `\mathrm{Cov}(%s,%s)`, c.symbols[i].phrase, c.symbols[j].phrase)
+	written := fill("Cov(%s, %s)", `\mathrm{Cov}(%s,%s)`, c.derivation.symbols[i].phrase, c.derivation.symbols[j].phrase)
 	if i == j {
-		written = fill("Var(%s)", `\mathrm{Var}(%s)`, c.symbols[i].phrase)
+		written = fill("Var(%s)", `\mathrm{Var}(%s)`, c.derivation.symbols[i].phrase)
 	}
-	return c.index(symbol{phrase: written, class: moment, degree: 2})
+	return c.derivation.index(symbol{phrase: written, class: moment, degree: 2})
 }
 
 // matched solves Π_{β ≤ α} ⟨Z^β⟩^((−1)^|α−β|·C(α, β)) = 1 for ⟨Z^α⟩.
 func (c closer) matched(alpha series.Monomial) polynomial {
 	product := whole(1)
 	alpha.Splits(func(beta, rest series.Monomial, binomial float64) {
-		if len(beta) > 0 && len(rest) > 0 && !c.spent() {
-			c.work -= float64(len(product[0].powers)) / 8
-			product = c.product(product, c.rawPower(beta, int(binomial)*(2*(rest.Degree()%2)-1)))
+		if len(beta) > 0 && len(rest) > 0 && !c.derivation.spent() {
+			c.derivation.work -= float64(len(product[0].powers)) / 8
+			product = c.derivation.product(product, c.rawPower(beta, int(binomial)*(2*(rest.Degree()%2)-1)))
 		}
 	})
 	return product

@@ -70,7 +70,7 @@ func probabilityScale(peaks []float64) colourScale {
 
 // colourBar is the key to a colour scale.
 type colourBar struct {
-	frame
+	frame frame
 	scale colourScale
 }
 
@@ -84,12 +84,12 @@ func (p *page) colourBarIn(area vg.Rectangle, bottom, top vg.Length, scale colou
 
 // finish paints the bar, shows the raster, and draws the bar's axis.
 func (b colourBar) finish(r raster) {
-	top, height := r.Rect.Max.Y-pixels(b.area.Max.Y), float64(pixels(b.area.Size().Y))
-	r.paint(b.area, func(_, y int, _ shade) shade { return b.scale.shadeAt(1 - float64(y-top)/height) })
+	top, height := r.Rect.Max.Y-pixels(b.frame.area.Max.Y), float64(pixels(b.frame.area.Size().Y))
+	r.paint(b.frame.area, func(_, y int, _ shade) shade { return b.scale.shadeAt(1 - float64(y-top)/height) })
 	r.show()
-	if corner := b.area.Max; b.scale.saturates {
-		b.FillPolygon(palette()[darkest], []vg.Point{corner, {X: centre(b.area).X, Y: corner.Y + 6}, {X: b.area.Min.X, Y: corner.Y}})
+	if corner := b.frame.area.Max; b.scale.saturates {
+		b.frame.FillPolygon(palette()[darkest], []vg.Point{corner, {X: centre(b.frame.area).X, Y: corner.Y + 6}, {X: b.frame.area.Min.X, Y: corner.Y}})
 	}
-	b.strokeBox(axisPen(), b.area)
-	b.drawSideAxis(right, b.sideRoom(b.y, b.area.Size().Y))
+	b.frame.strokeBox(axisPen(), b.frame.area)
+	b.frame.drawSideAxis(right, b.frame.sideRoom(b.frame.y, b.frame.area.Size().Y))
 }

@@ -150,7 +150,7 @@ const mostMarkers = 2000
 
 // scatter draws each run as a marker.
 type scatter struct {
-	frame
+	frame   frame
 	place   func(StudyPoint) vg.Point
 	shadeOf func(StudyPoint) shade
 }
@@ -167,11 +167,11 @@ func (s scatter) draw(points []StudyPoint) {
 	for _, point := range points {
 		switch at := s.place(point); {
 		case point.failed():
-			s.cross(at, 0.8*radius, crossPen())
+			s.frame.cross(at, 0.8*radius, crossPen())
 		case point.Unreliable:
-			s.disc(at, radius, white, ringPen())
+			s.frame.disc(at, radius, white, ringPen())
 		default:
-			s.disc(at, radius, palette()[s.shadeOf(point)], pen(palette()[darkest], 0.25))
+			s.frame.disc(at, radius, palette()[s.shadeOf(point)], pen(palette()[darkest], 0.25))
 		}
 	}
 }
@@ -191,9 +191,9 @@ func (s scatter) paint(r raster, points []StudyPoint) {
 }
 
 func (s scatter) unreliableKey() key {
-	return key{"unreliable", func(r vg.Rectangle) { s.disc(centre(r).Add(vg.Point{X: 3}), 2.2, white, ringPen()) }}
+	return key{"unreliable", func(r vg.Rectangle) { s.frame.disc(centre(r).Add(vg.Point{X: 3}), 2.2, white, ringPen()) }}
 }
 
 func (s scatter) failedKey() key {
-	return key{"failed", func(r vg.Rectangle) { s.cross(centre(r).Add(vg.Point{X: 3}), 2, crossPen()) }}
+	return key{"failed", func(r vg.Rectangle) { s.frame.cross(centre(r).Add(vg.Point{X: 3}), 2, crossPen()) }}
 }

@@ -23,7 +23,7 @@ const (
 
 // reading is a recorded model as formulas, and an outline of all else that decides its results.
 type reading struct {
-	*kinetics.Model
+	model    *kinetics.Model
 	outline  string
 	formulas []*expr.Node
 	free     map[string]bool // the parameters that the study or an event gives other values
@@ -34,7 +34,7 @@ func readingOf(m *kinetics.Model, varied []string) *reading {
 	if len(m.Triggers) > 0 || len(m.Traits) > 0 || slices.ContainsFunc(m.Parameters, func(p kinetics.Parameter) bool { return p.Input != nil }) {
 		return nil
 	}
-	r := &reading{Model: m, free: map[string]bool{}}
+	r := &reading{model: m, free: map[string]bool{}}
 	var outline strings.Builder
 	add := func(label string, formula *expr.Node) {
 		if fmt.Fprintln(&outline, label, formula != nil); formula != nil {
@@ -151,7 +151,7 @@ func (t *trial) evaluate(r *reading, n *expr.Node) term {
 	case n.Op == expr.Number:
 		return term{value: n.Value}
 	case n.Op == expr.Parameter && !r.free[n.Name]:
-		definition := r.Parameters[n.Index].Definition
+		definition := r.model.Parameters[n.Index].Definition
 		if _, done := t.known[definition]; !done {
 			t.known[definition] = t.evaluate(r, definition)
 		}

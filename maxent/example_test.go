@@ -28,7 +28,7 @@ func ExampleReconstruct_shortfall() {
 	fmt.Println(fit.Used, "moments:", fit.Shortfall)
 	fmt.Println("90% lies from", fit.Quantile(0.05), "to", fit.Quantile(0.95))
 	// Output:
-	// 3 moments: no distribution on the lattice has the higher moments
+	// 3 moments: no distribution of the possible counts has the higher moments
 	// 90% lies from 13 to 28
 }
 

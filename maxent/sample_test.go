@@ -222,11 +222,11 @@ func TestOddSamplesGiveDistributions(t *testing.T) {
 
 func TestBadSamplesAreRefused(t *testing.T) {
 	for want, s := range map[string]maxent.Sample{
-		"empty":              {Counts: []int64{2}, Seen: []int64{0}},
-		"1 frequencies":      {Counts: []int64{2, 4}, Seen: []int64{1}},
-		"negative":           {Counts: []int64{2}, Seen: []int64{-1}},
-		"not on the lattice": {Counts: []int64{3}, Seen: []int64{1}},
-		"beyond the limit":   {Counts: []int64{math.MaxInt64 - 1}, Seen: []int64{1}},
+		"empty":                          {Counts: []int64{2}, Seen: []int64{0}},
+		"1 frequencies":                  {Counts: []int64{2, 4}, Seen: []int64{1}},
+		"negative":                       {Counts: []int64{2}, Seen: []int64{-1}},
+		"not one of the possible counts": {Counts: []int64{3}, Seen: []int64{1}},
+		"beyond the limit":               {Counts: []int64{math.MaxInt64 - 1}, Seen: []int64{1}},
 	} {
 		if _, err := maxent.FitSample(s, maxent.Lattice{Step: 2}, maxent.SampleOptions{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)

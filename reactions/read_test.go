@@ -146,13 +146,34 @@ func manualModels(t testing.TB) []string {
 	}
 	var files []string
 	for _, block := range regexp.MustCompile("(?s)```toml\n(.*?)```").FindAllStringSubmatch(strings.ReplaceAll(string(page), "\r\n", "\n"), -1) {
-		files = append(files, block[1])
+		files = append(files, completed(block[1]))
 	}
 	return files
 }
 
+// completed gives a part of a model the tables that it lacks.
+func completed(part string) string {
+	if strings.Contains(part, "[species]") {
+		return part
+	}
+	for _, table := range [][2]string{
+		{"[species]", "X = 0\nP = 0\nM = 0\nGene = 1\nNascent = 0\nFired = 0"},
+		{"[parameters]", "k = 1\nk_on = 1"},
+		{"[reactions]", `make = "0 <-> X @ k, 1"`},
+	} {
+		if !strings.Contains(part, table[0]) {
+			part += table[0] + "\n" + table[1] + "\n"
+		}
+	}
+	return part
+}
+
 func TestTheManualsModelsAreValid(t *testing.T) {
 	files := manualModels(t)
+	t.Chdir(t.TempDir())
+	if err := os.WriteFile("hog1.csv", []byte("min,nuclear\n0,0.1\n5,0.9\n"), 0o666); err != nil {
+		t.Fatal(err)
+	}
 	if len(files) < 5 {
 		t.Errorf("the manual has %d models", len(files))
 	}

@@ -193,7 +193,7 @@ func (j *job) search() error {
 		failure = j.failure("at any start")
 	}
 	exact := j.plan
-	if j.plan = j.newPlan(2); !j.searchFrom(j.plan.Problem.At(j.first), j.options.Starts) {
+	if j.plan = j.newPlan(2); !j.searchFrom(j.plan.Sketch(j.first), j.options.Starts) {
 		if failure != nil && !errors.Is(failure, law.ErrTooCostly) {
 			return failure
 		} else if failure != nil {
@@ -212,7 +212,7 @@ func (j *job) search() error {
 	}
 	for order := j.options.Order; ; order-- {
 		j.progress(fmt.Sprint("order ", order), 0)
-		if j.plan = j.newPlan(order); j.searchFrom(j.plan.Problem.At(near), 1) {
+		if j.plan = j.newPlan(order); j.searchFrom(j.plan.Sketch(near), 1) {
 			j.found.Starts, j.found.Repeats = rough.Starts, rough.Repeats
 			return nil
 		}
@@ -225,11 +225,11 @@ func (j *job) search() error {
 func (j *job) searchMaster(x []float64) (found bool) {
 	j.plan = j.newPlan(0)
 	// The states are found more cheaply without derivatives.
-	if pilot := j.plan.Objective(optimise.Query{X: x, Bar: math.Inf(-1)}); !pilot.Finite() && j.tooCostly() {
+	if pilot := j.plan.Objective(optimise.Query{X: x, Sketch: true, Bar: math.Inf(-1)}); !pilot.Finite() && j.tooCostly() {
 		return false
 	}
 	j.plan.MostWork = max(j.plan.MostWork, searchWork)
-	return j.searchFrom(j.plan.Problem.At(x), j.options.Starts)
+	return j.searchFrom(j.plan.Sketch(x), j.options.Starts)
 }
 
 func (j *job) searchFrom(first optimise.Point, starts int) (found bool) {

@@ -52,7 +52,7 @@ func (j *job) searchFinerGrids() {
 		if coarse.order > 0 {
 			starts = 1
 		}
-		if first := j.plan.Problem.At(j.top().X); !first.Finite() || !j.searchFrom(first, starts) {
+		if first := j.plan.Sketch(j.top().X); !first.Finite() || !j.searchFrom(first, starts) {
 			j.plan, j.found, j.grid.Axes, j.settled = coarse, found, axes, settled{}
 			return
 		}

@@ -78,6 +78,7 @@ type Request struct {
 	Parameters []float64 // all of the model's
 	Slopes     bool
 	Strictness float64 // 1 in a search; errors shrink in proportion as it rises
+	Sketch     bool    // the laws only lead the way to a maximum, and may be a little rougher
 	MostWork   float64
 	// Judge is shown each attempt at the laws, of which the last stands. They are lent for the call.
 	Judge func(laws []Law) Verdict
@@ -90,6 +91,8 @@ type Verdict struct {
 	Rarest float64
 	// Hopeless says that the laws are too poor a fit to be worth refining.
 	Hopeless bool
+	// NoLogs says that a law's Logs would not help the cell that has no probability.
+	NoLogs bool
 }
 
 const (

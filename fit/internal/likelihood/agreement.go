@@ -76,20 +76,30 @@ func (l *Likelihood) histogram(s *Snapshot, of *law.Law, axis int, capture float
 		mix = append(mix, Cell{Number: number, Capture: capture})
 	}
 	slices.SortFunc(mix, func(a, b Cell) int { return cmp.Compare(a.Capture, b.Capture) })
-	mix = condensed(mix, mixNodes)
+	mix = condensed(mix, mixNodes, 0)
 	marginal, row := Marginal(of, axis), make([]float64, of.Width)
 	expected := func(count int64) (cells float64) {
-		for _, node := range mix {
-			l.observe(row, marginal, [2]int64{count}, node.Capture*capture)
-			cells += node.Number * max(row[0], 0) / law.Unit
+		for _, floor := range [...]float64{usualFloor, lowestFloor} {
+			cells = 0
+			for _, node := range mix {
+				l.sumOver(row, marginal, [2]int64{count}, node.Capture*capture, floor)
+				cells += node.Number * max(row[0], 0) / law.Unit
+			}
+			if cells/h.Cells >= leastUsual/law.Unit {
+				break
+			}
 		}
 		return cells
 	}
 	for h.First = lowest; h.First > 0 && expected(h.First-1) > leastListed; {
 		h.First--
 	}
-	for count := h.First; count <= highest || expected(count) > leastListed; count++ {
-		h.Expected = append(h.Expected, expected(count))
+	for count := h.First; ; count++ {
+		cells := expected(count)
+		if count > highest && !(cells > leastListed) {
+			break
+		}
+		h.Expected = append(h.Expected, cells)
 	}
 	h.Observed = make([]float64, len(h.Expected))
 	for _, cell := range s.Cells {

@@ -15,6 +15,10 @@ const Missing = -1
 // exact to degree 11 in ln c, in which ln p is very smooth.
 const searchNodes = 6
 
+// sketchError is about how far the cells with one count may move the log-likelihood in a sketch, which takes
+// fewer nodes where that allows.
+const sketchError = 0.02
+
 // Cell is some cells that are alike.
 type Cell struct {
 	Counts  [2]int64 // the second is 0 if one readout is measured
@@ -28,6 +32,7 @@ type Snapshot struct {
 	Time  float64
 	Cells []Cell // distinct, by counts and then by capture
 	few   []Cell // fewer that have nearly the same log-likelihood, under any law
+	fewer []Cell // for a sketch
 }
 
 // NewSnapshot merges the cells that are alike.
@@ -52,15 +57,17 @@ func NewSnapshot(time float64, cells []Cell) Snapshot {
 		for end < len(rest) && rest[end].Counts == rest[0].Counts {
 			end++
 		}
-		s.few, rest = append(s.few, condensed(rest[:end], searchNodes)...), rest[end:]
+		few := condensed(rest[:end], searchNodes, 0)
+		s.few, s.fewer, rest = append(s.few, few...), append(s.fewer, condensed(few, searchNodes, sketchError)...), rest[end:]
 	}
 	return s
 }
 
 // condensed replaces cells, which are sorted by capture, by the nodes and weights of the Gauss rule for
-// their ln c (Golub and Welsch, 1969, with the recurrence by Stieltjes' procedure).
-func condensed(cells []Cell, nodes int) []Cell {
-	if len(cells) <= nodes {
+// their ln c (Golub and Welsch, 1969, with the recurrence by Stieltjes' procedure). It takes under so many nodes
+// if their error is then within an allowance, for a function whose derivatives are about 1.
+func condensed(cells []Cell, nodes int, allowed float64) []Cell {
+	if len(cells) <= nodes && allowed == 0 || len(cells) == 1 {
 		return cells
 	}
 	low, high := math.Log(cells[0].Capture), math.Log(cells[len(cells)-1].Capture)
@@ -72,7 +79,7 @@ func condensed(cells []Cell, nodes int) []Cell {
 	for i, cell := range cells {
 		x[i], now[i] = math.Log(cell.Capture)-low, math.Sqrt(cell.Number/total)
 	}
-	jacobi, link := mat.NewSymDense(nodes, nil), 0.0
+	jacobi, link, remainder := mat.NewSymDense(nodes, nil), 0.0, total
 	for k := range nodes {
 		centre, norm := 0.0, 0.0
 		for i := range x {
@@ -82,7 +89,12 @@ func condensed(cells []Cell, nodes int) []Cell {
 			before[i] = (x[i]-centre)*now[i] - link*before[i]
 			norm += before[i] * before[i]
 		}
-		if jacobi.SetSym(k, k, centre); k+1 == nodes {
+		if k+1 == len(cells) {
+			return cells
+		}
+		jacobi.SetSym(k, k, centre)
+		if remainder *= norm / float64((2*k+1)*(2*k+2)); k+1 == nodes || remainder < allowed {
+			jacobi, nodes = jacobi.SliceSym(0, k+1).(*mat.SymDense), k+1
 			break
 		}
 		if link = math.Sqrt(norm); !(link > 1e-7*(high-low)) {

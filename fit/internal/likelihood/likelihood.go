@@ -195,7 +195,7 @@ func (l *Likelihood) solve(ctx context.Context, condition int, q optimise.Query,
 	if err := l.score.prepare(s, len(c.by), q.Slopes); err != nil {
 		return 0, err
 	}
-	request := law.Request{Parameters: s.values.Parameters, Slopes: q.Slopes, Strictness: care.Strictness, MostWork: l.MostWork}
+	request := law.Request{Parameters: s.values.Parameters, Slopes: q.Slopes, Strictness: care.Strictness, Sketch: q.Sketch, MostWork: l.MostWork}
 	if q.UsualWork > 0 {
 		request.MostWork = min(l.MostWork, dearerBy*q.UsualWork+leastWork)
 	}
@@ -205,13 +205,16 @@ func (l *Likelihood) solve(ctx context.Context, condition int, q optimise.Query,
 			cells := c.Snapshots[i].few
 			if care.EveryCell {
 				cells = c.Snapshots[i].Cells
+			} else if q.Sketch {
+				cells = c.Snapshots[i].fewer
 			}
 			if l.score.add(&l.observer, &laws[i], cells); care.Visit != nil {
 				care.Visit(condition, i, &laws[i], l.score.capture)
 			}
 		}
 		l.score.hopeless = l.score.value < bar
-		return law.Verdict{Rarest: 1 / l.score.rarity, Hopeless: l.score.hopeless}
+		thinned := l.score.impossible != nil && l.score.impossible.Capture*l.score.capture < 1
+		return law.Verdict{Rarest: 1 / l.score.rarity, Hopeless: l.score.hopeless, NoLogs: thinned}
 	}
 	if work, err = s.Solve(ctx, request); err == nil && l.score.impossible != nil {
 		err = &ImpossibleError{*l.score.impossible}

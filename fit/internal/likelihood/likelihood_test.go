@@ -56,6 +56,10 @@ func TestThinnedAndMissingCountsHaveTheirClosedForms(t *testing.T) {
 			t.Errorf("got %v with gradient %v, want %v with %v", got.Value, got.Gradient, want, wantGradient)
 		}
 	}
+	sketch, s := New(data, newSolver, 1e9).At(t.Context(), optimise.Query{X: x, Sketch: true, Bar: math.Inf(-1)}, Rough), data.Conditions[0].Snapshots[0]
+	if math.Abs(sketch.Value-want) > 1 || len(s.fewer) > len(s.few)*2/3 {
+		t.Errorf("a sketch from %d cells in place of %d gives %v, want %v", len(s.fewer), len(s.few), sketch.Value, want)
+	}
 }
 
 func TestBinomialChancesDoNotUnderflow(t *testing.T) {

@@ -19,7 +19,7 @@ const (
 
 // observer turns a law of true counts into the probability of what was seen in a cell.
 type observer struct {
-	known map[sighting]chances
+	known map[[3]uint64]chances
 	kept  int
 	sum   rows.Matrix
 	ones  []float64
@@ -42,39 +42,52 @@ type chances struct {
 	highest int64 // the true count up to which they were worked out
 }
 
+// key is a sighting in whole numbers, which a map hashes several times faster.
+func (s sighting) key() [3]uint64 {
+	return [3]uint64{uint64(s.seen), math.Float64bits(s.capture), math.Float64bits(s.floor)}
+}
+
 // binomials returns a sighting's chances for the true counts up to some highest at least.
 func (o *observer) binomials(axis int, s sighting, highest int64) chances {
-	if c, found := o.known[s]; found && c.highest >= highest {
+	if c, found := o.known[s.key()]; found && c.highest >= highest {
 		return c
 	}
-	if o.kept > keptChances || o.known == nil {
-		o.known, o.kept = map[sighting]chances{}, 0
+	if o.forgetful {
+		return s.chances(highest, &o.latest[axis])
 	}
-	// The recurrence runs both ways from the likeliest true count, where nothing underflows.
-	c, k, missed := chances{highest: 2 * highest}, float64(s.seen), 1-s.capture
-	top := math.Floor(min(k/s.capture, float64(c.highest)))
+	if o.kept > keptChances || o.known == nil {
+		o.known, o.kept = map[[3]uint64]chances{}, 0
+	}
+	c := s.chances(2*highest, &o.latest[axis])
+	c.values = slices.Clone(c.values)
+	o.known[s.key()], o.kept = c, o.kept+len(c.values)
+	return c
+}
+
+// chances works them out in some room. The recurrence runs both ways from the likeliest true count, where
+// nothing underflows.
+func (s sighting) chances(highest int64, room *[]float64) chances {
+	*room = vec.Resize(*room, int(highest-s.seen+1))
+	values, k, missed := *room, float64(s.seen), 1-s.capture // by the number of molecules that were missed
+	top := math.Floor(min(k/s.capture, float64(highest)))
 	all, _ := math.Lgamma(top + 1)
 	seen, _ := math.Lgamma(k + 1)
 	unseen, _ := math.Lgamma(top - k + 1)
 	peak := math.Exp(all - seen - unseen + k*math.Log(s.capture) + (top-k)*math.Log(missed))
-	values := o.latest[axis][:0]
-	for n, chance := top, peak; n >= k && chance > s.floor; n-- {
-		values, c.first = append(values, chance), int64(n)
-		chance *= (n - k) / (n * missed)
+	first := int(top-k) + 1
+	end := first
+	for lost, chance := top-k, peak; first > 0 && chance > s.floor; lost-- {
+		first--
+		values[first], chance = chance, chance*(lost/((lost+k)*missed))
 	}
-	slices.Reverse(values)
-	for n, chance := top+1, peak; n <= float64(c.highest); n++ {
-		if chance *= n * missed / (n - k); chance <= s.floor {
-			c.highest = math.MaxInt64
+	for lost, chance := top-k+1, peak; end < len(values); lost, end = lost+1, end+1 {
+		if chance *= (lost + k) * missed / lost; chance <= s.floor {
+			highest = math.MaxInt64
 			break
 		}
-		values = append(values, chance)
+		values[end] = chance
 	}
-	if c.values, o.latest[axis] = values, values; !o.forgetful {
-		c.values = slices.Clone(values)
-		o.known[s], o.kept = c, o.kept+len(values)
-	}
-	return c
+	return chances{s.seen + int64(first), values[first:end], highest}
 }
 
 // weights returns the first place along an axis that can give a sighting, and the chances from there on.

@@ -1,8 +1,6 @@
 package master
 
 import (
-	"slices"
-
 	"github.com/maxkin-dev/maxkin/fit/internal/rows"
 	"github.com/maxkin-dev/maxkin/internal/numeric/vec"
 )
@@ -93,11 +91,20 @@ func (b *band) eliminate(k, to, toEnd, from, fromEnd int) bool {
 			r[0], r[1], r[2], r[3] = r[0]+rate*f0, r[1]+rate*f1, r[2]+rate*f2, r[3]+rate*f3
 		}
 	}
-	for j, inflow := range inflows {
-		inflow *= inverse
-		inflows[j], shifts[j] = inflow, shifts[j]+shift*inflow
+	if len(inflows) >= 2 {
+		f0, f1 := inflows[0]*inverse, inflows[1]*inverse
+		inflows[0], inflows[1], shifts[0], shifts[1] = f0, f1, shifts[0]+shift*f0, shifts[1]+shift*f1
 		for at := first; at < end; at += pitch {
-			entries[at+offset+j] += entries[at] * inflow
+			rate, r := entries[at], (*[2]float64)(entries[at+offset:])
+			r[0], r[1] = r[0]+rate*f0, r[1]+rate*f1
+		}
+		inflows, shifts, offset = inflows[2:], shifts[2:], offset+2
+	}
+	if len(inflows) == 1 {
+		inflows[0] *= inverse
+		shifts[0] += shift * inflows[0]
+		for at := first; at < end; at += pitch {
+			entries[at+offset] += entries[at] * inflows[0]
 		}
 	}
 	for at := first; at < end; at += pitch {
@@ -129,41 +136,37 @@ func (b *band) layOut() {
 	if layout == b.laidOut {
 		return
 	}
-	b.laidOut, f.Sums, back.Sums = layout, f.Sums[:0], back.Sums[:0]
-	add := func(m *rows.Matrix, i, from, end int) {
-		from, end = max(from, i-b.below), min(end, i+b.above+1)
-		if from < end {
-			m.Sums = append(m.Sums, rows.Sum{Row: int32(i), Weight: int32(b.place(i, from)), Source: int32(from), Count: int32(end - from)})
-		} else if m == back {
-			m.Sums = append(m.Sums, rows.Sum{Row: int32(i)})
-		}
-	}
-	b.order = b.order[:0]
-	for low, high := 0, b.size-1; low < b.pin || high > b.pin; {
-		if high > b.pin {
-			b.order, high = append(b.order, high), high-1
-		}
-		if low < b.pin && (high == b.pin || low+max(b.below, b.above) <= b.pin) {
-			b.order, low = append(b.order, low), low+1
-		}
-	}
-	inward := func(i int) {
-		if add(f, i, max(i, b.pin)+1, b.size); i <= b.pin {
-			add(f, i, 0, i)
-		}
-	}
-	for _, i := range b.order {
-		inward(i)
-	}
-	inward(b.pin)
-	add(back, b.pin, 0, 0)
-	for _, i := range slices.Backward(b.order) {
-		if i < b.pin {
-			add(back, i, i+1, b.pin+1)
+	b.laidOut, b.order = layout, resized(b.order, b.size-1)
+	f.Sums, back.Sums = f.Sums[:0], resized(back.Sums, b.size)
+	low, high, apart := 0, b.size-1, b.pin-max(b.below, b.above)
+	for place := range b.size {
+		i := low
+		if high > b.pin && (place%2 == 0 || low > apart || low == b.pin) {
+			i, high = high, high-1
+			back.Sums[b.size-1-place] = b.sum(i, 0, i)
 		} else {
-			add(back, i, 0, i)
+			low++
+			back.Sums[b.size-1-place] = b.sum(i, i+1, b.pin+1)
+		}
+		if above := b.sum(i, max(i, b.pin)+1, b.size); above.Count > 0 {
+			f.Sums = append(f.Sums, above)
+		}
+		if i <= b.pin {
+			f.Sums = append(f.Sums, b.sum(i, 0, i))
+		}
+		if i != b.pin {
+			b.order[place] = i
 		}
 	}
+}
+
+// sum returns the part of a row that lies in the band and in the columns [from, end).
+func (b *band) sum(i, from, end int) rows.Sum {
+	from, end = max(from, i-b.below), min(end, i+b.above+1)
+	if from >= end {
+		return rows.Sum{Row: int32(i)}
+	}
+	return rows.Sum{Row: int32(i), Weight: int32(b.place(i, from)), Source: int32(from), Count: int32(end - from)}
 }
 
 // solve turns right-hand sides into solutions. With σ = 0 those are 0 at the pin.

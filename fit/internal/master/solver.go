@@ -22,6 +22,9 @@ const (
 	// tolerance is the most that a cap may move the log-likelihood, were all that it misplaces taken from
 	// the rarest cell. It lies beyond all the cells, so the true effect is hundreds of times less.
 	tolerance = 3e-3
+	// A sketch may leak sketchLeak times as much. It stands with up to sketchExcess times that again, and the
+	// higher caps then serve the next solution.
+	sketchLeak, sketchExcess = 20, 10
 	// A cap is lowered if its leak is this far under what is allowed.
 	spareLeak = 1e-3
 	// mostPatience bounds the wait, so that caps still come down after a dear start.
@@ -167,7 +170,7 @@ func (s *Solver) Solve(ctx context.Context, r law.Request) (work float64, err er
 	}
 	if !hopeless && err == nil {
 		s.usualWork = p.work
-		s.lowerCaps(p.leaks, tolerance*s.rarest)
+		s.lowerCaps(p.leaks, s.allowedLeak(r))
 	}
 	return p.work, err
 }
@@ -182,7 +185,7 @@ func (s *Solver) refine(p *pass, r law.Request) (hopeless bool, err error) {
 			return false, err
 		}
 		verdict := r.Judge(p.laws)
-		if verdict.Rarest == 0 && p.factorised {
+		if verdict.Rarest == 0 && p.factorised && !verdict.NoLogs {
 			p.recordLogs(&p.laws[len(p.laws)-1], &p.views[len(p.views)-1].binning)
 			verdict = r.Judge(p.laws)
 		}
@@ -195,11 +198,19 @@ func (s *Solver) refine(p *pass, r law.Request) (hopeless bool, err error) {
 			s.rarest, again = verdict.Rarest, again && !timeless
 		}
 		s.rarest = max(s.rarest, law.LeastRarest)
-		if grown := s.raiseCaps(p.leaks, tolerance*s.rarest/r.Strictness); !grown && !again {
+		allowed := s.allowedLeak(r) / r.Strictness
+		if grown := s.raiseCaps(p.leaks, allowed); !again && (!grown || r.Sketch && slices.Max(p.leaks) < sketchExcess*allowed) {
 			return false, nil
 		}
 		leak, judged = slices.Max(p.leaks), !again
 	}
+}
+
+func (s *Solver) allowedLeak(r law.Request) float64 {
+	if r.Sketch {
+		return sketchLeak * tolerance * s.rarest
+	}
+	return tolerance * s.rarest
 }
 
 func (s *Solver) attempt(p *pass) error {

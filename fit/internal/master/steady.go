@@ -10,7 +10,8 @@ import (
 
 const (
 	// farFromMode is how much likelier than the pin a state may be. Derivatives lose as many digits.
-	farFromMode = 1e4
+	// Without them, it need only be short of an overflow.
+	farFromMode, farthestFromMode = 1e4, 1e50
 	// mostPins ends the search for the mode, in which each try gains a factor of 1e58 or more.
 	mostPins = 1000
 	// Where the start decides the steady state, it is reached by a few implicit steps of this many of the
@@ -62,7 +63,7 @@ func (p *pass) findStationary() bool {
 				mode = i
 			}
 		}
-		if p.column[mode] < farFromMode*law.Unit {
+		if p.column[mode] < farFromMode*law.Unit || p.width == 1 && p.column[mode] < farthestFromMode*law.Unit {
 			copy(p.solver.mode, p.states.At(mode))
 			scale(p.column, law.Unit/total)
 			return true
@@ -89,14 +90,16 @@ func (p *pass) addStationarySlopes() {
 	clear(y)
 	p.addSources(y, 1, p.column, 1)
 	p.band.solve(y, width)
-	for lane := 1; lane <= len(p.solver.By); lane++ {
-		total := 0.0
-		for at := lane; at < len(y); at += width {
-			total += y[at]
+	for first := 0; first < width; first += 4 { // four lanes at a time, in one pass
+		var a, b, c, d float64
+		for at := first; at < len(y); at += width {
+			row := (*[4]float64)(y[at:])
+			a, b, c, d = a+row[0], b+row[1], c+row[2], d+row[3]
 		}
-		total /= law.Unit
+		a, b, c, d = a/law.Unit, b/law.Unit, c/law.Unit, d/law.Unit
 		for i, x := range p.column {
-			y[i*width+lane] -= total * x
+			row := (*[4]float64)(y[i*width+first:])
+			row[0], row[1], row[2], row[3] = row[0]-a*x, row[1]-b*x, row[2]-c*x, row[3]-d*x
 		}
 	}
 	for i, x := range p.column {

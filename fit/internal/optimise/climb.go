@@ -38,6 +38,8 @@ type climber struct {
 	spring    *spring
 	tolerance float64
 	held      int // a whole coordinate that must stay as it is, or −1
+	sketch    bool
+	arrive    func(Point) (stop bool) // if not nil, it is shown where each step has led
 }
 
 // Climb returns the local maximum that a point with derivatives leads to.
@@ -46,7 +48,7 @@ func (p *Problem) Climb(start Point) Summit {
 }
 
 func (c climber) try(x []float64, from Point, bar float64) Point {
-	point := c.evaluate(Query{X: c.inBox(x), Slopes: true, Bar: bar, UsualWork: from.Work})
+	point := c.evaluate(Query{X: c.inBox(x), Slopes: true, Sketch: c.sketch, Bar: bar, UsualWork: from.Work})
 	if c.spring != nil {
 		return c.spring.load(point)
 	}
@@ -151,6 +153,9 @@ func (c climber) ascend(at Point) Summit {
 		}
 		secants = append(slices.Clip(secants[max(len(secants)+1-min(keptSecants, c.size()), 0):]), secantOf(at, next))
 		at, values = next, append(values, next.Value)
+		if c.arrive != nil && c.arrive(at) {
+			break
+		}
 		if n := len(values); n > stallSteps && at.Value-values[n-1-stallSteps] < stallFactor*c.tolerance {
 			return Summit{at, true, nil, secants}
 		}

@@ -30,6 +30,8 @@ func (p Point) Finite() bool { return p.Value > math.Inf(-1) }
 type Query struct {
 	X      []float64
 	Slopes bool
+	// Sketch allows a cheaper objective in place of the true one, with nearly the same maxima.
+	Sketch bool
 	// Bar is a value far under which a rough answer will do.
 	Bar float64
 	// UsualWork is what a point of interest took, or 0. One that takes many times that may be refused.
@@ -63,6 +65,11 @@ func (p *Problem) evaluate(q Query) Point {
 // At returns the objective with its derivatives.
 func (p *Problem) At(x []float64) Point {
 	return p.evaluate(Query{X: x, Slopes: true, Bar: math.Inf(-1)})
+}
+
+// Sketch is At on the sketch, where a search begins.
+func (p *Problem) Sketch(x []float64) Point {
+	return p.evaluate(Query{X: x, Slopes: true, Sketch: true, Bar: math.Inf(-1)})
 }
 
 // inBox returns the nearest place that the coordinates can take.

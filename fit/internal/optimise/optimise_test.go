@@ -57,6 +57,31 @@ func TestSearchLeavesALesserMaximum(t *testing.T) {
 	}
 }
 
+// The maxima lie 0.2 apart, and the sketch has them all a little to one side and higher.
+func TestSearchTellsNarrowMaximaApartAndEndsOnTheObjective(t *testing.T) {
+	const turns = 5 * math.Pi
+	p := squares(t, []float64{-0.5}, []float64{0.5}, func(x []float64) [][]float64 {
+		return [][]float64{{5 * math.Sin(turns*x[0]), 5 * turns * math.Cos(turns*x[0])}, {2 * x[0], 2}}
+	})
+	objective, exact := p.Objective, 0
+	p.Objective = func(q Query) Point {
+		if !q.Sketch {
+			exact++
+			return objective(q)
+		}
+		point := objective(Query{X: []float64{q.X[0] + 0.01}})
+		point.X, point.Value = q.X, point.Value+1
+		return point
+	}
+	found := p.Search(p.Sketch([]float64{0.2}), 30, rand.New(rand.NewPCG(1, 1)), silent)
+	if best := found.Summits[0]; math.Abs(best.X[0]) > 1e-4 || math.Abs(best.Value) > 1e-4 || found.Repeats < 2 || found.Repeats > 15 {
+		t.Errorf("the best is %+v, found %d times", best, found.Repeats)
+	}
+	if exact > 20 {
+		t.Errorf("five maxima took %d points of the objective itself", exact)
+	}
+}
+
 // x + y is known to 0.1 and x − y to 0.5. Then x has the variance 0.065.
 func correlated(x []float64) [][]float64 {
 	return [][]float64{{10 * (x[0] + x[1]), 10, 10}, {2 * (x[0] - x[1]), 2, -2}}

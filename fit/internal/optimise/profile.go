@@ -196,7 +196,7 @@ func (w *walk) follow(spread float64) (end End, moved bool) {
 
 func (w *walk) pull(from station, target, stiffness float64) station {
 	pulling := &spring{w.Quantity, w.direction * target, stiffness, w.top, w.careful, w.secants}
-	summit := climber{w.Problem, pulling, profileTolerance, -1}.climb(pulling.load(from.computed))
+	summit := climber{Problem: w.Problem, spring: pulling, tolerance: profileTolerance, held: -1}.climb(pulling.load(from.computed))
 	s := w.station(*cmp.Or(summit.foreseen, &summit.load.plain), 0)
 	s.computed, s.slope, w.secants = summit.plain(), w.slopeAt(s, stiffness*(target-s.at)), summit.secants
 	return s
@@ -253,7 +253,8 @@ func (w *walk) wholeEnd() End {
 		}
 		x := slices.Clone(w.inner.X)
 		x[i] = w.direction * next
-		if !w.note(w.station(climber{w.Problem, nil, profileTolerance, i}.climb(w.Problem.At(x)).Point, 0)) {
+		summit := climber{Problem: w.Problem, tolerance: profileTolerance, held: i}.climb(w.Problem.At(x))
+		if !w.note(w.station(summit.Point, 0)) {
 			break
 		}
 	}

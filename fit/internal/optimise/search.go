@@ -43,14 +43,17 @@ func (f *Found) Add(s Summit) {
 	}
 }
 
-// Search climbs from a first point, which need not have a value, and then from random ones. With starts
+// Search climbs from a first point of the sketch, which need not have a value, and then from random ones. With starts
 // of 0 it goes on until the best has been found twice.
 func (p *Problem) Search(first Point, starts int, random *rand.Rand, progress func(fraction float64)) Found {
 	var found Found
+	var known routes
 	for start, tries := first, 1; p.Context.Err() == nil; tries++ {
 		if start.Gradient != nil {
-			found.Starts++
-			found.Add(p.Climb(start))
+			if summit := known.climb(p, start); summit.Gradient != nil {
+				found.Starts++
+				found.Add(summit)
+			}
 		}
 		if p.enough(&found, starts, tries) {
 			break
@@ -87,9 +90,9 @@ func (p *Problem) drawStart(found *Found, centre []float64, try int, random *ran
 				x[i] = centre[i] + width/10*random.NormFloat64()
 			}
 		}
-		if point := p.evaluate(Query{X: p.inBox(x), Bar: math.Inf(1), UsualWork: usualWork}); point.Value > best.Value || best.X == nil {
+		if point := p.evaluate(Query{X: p.inBox(x), Sketch: true, Bar: math.Inf(1), UsualWork: usualWork}); point.Value > best.Value || best.X == nil {
 			best = point
 		}
 	}
-	return p.evaluate(Query{X: best.X, Slopes: true, Bar: math.Inf(-1), UsualWork: usualWork})
+	return p.evaluate(Query{X: best.X, Slopes: true, Sketch: true, Bar: math.Inf(-1), UsualWork: usualWork})
 }

@@ -10,6 +10,12 @@
 	ADDQ         SI, DX;          \
 	VBROADCASTSD (R10)(CX*8), Y4
 
+// ADD_TERM adds four columns of term CX to a register, and goes on to the next term.
+#define ADD_TERM(total) \
+	TERM;                        \
+	VFMADD231PD (DX), Y4, total; \
+	INCQ        CX
+
 // func applyAVX2(dst, src []float64, width int, sums []Sum, weights []float64, sources []int32, keep []float64)
 TEXT ·applyAVX2(SB), NOSPLIT, $0-152
 	MOVQ width+48(FP), R8
@@ -71,12 +77,29 @@ four:
 	JLE    sum
 	VMULPD (DI), Y5, Y0
 	XORQ   CX, CX
+	LEAQ   -4(R12), R13
+	TESTQ  R13, R13
+	JLE    testFour
+
+	// A long sum is split in four, so that its terms need not wait for one another.
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+
+splitFour:
+	ADD_TERM(Y0)
+	ADD_TERM(Y1)
+	ADD_TERM(Y2)
+	ADD_TERM(Y3)
+	CMPQ   CX, R13
+	JLE    splitFour
+	VADDPD Y1, Y0, Y0
+	VADDPD Y3, Y2, Y2
+	VADDPD Y2, Y0, Y0
 	JMP    testFour
 
 termFour:
-	TERM
-	VFMADD231PD (DX), Y4, Y0
-	INCQ        CX
+	ADD_TERM(Y0)
 
 testFour:
 	CMPQ    CX, R12

@@ -2,6 +2,7 @@ package pipeline_test
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"strings"
 	"testing"
@@ -167,5 +168,22 @@ func TestFirstPassages(t *testing.T) {
 	line := model(t, "X = 1", "birth = { equation = 'X -> 2 X', propensity = '2 * X * (X < 40)' }\ndeath = 'X -> 0 @ 1'")
 	if got := run(t, line, pipeline.Options{Method: pipeline.FSP, SteadyState: true, FirstPassage: []string{"X >= 30"}}).Passages[0]; math.Abs(got.Value-0.5) > 1e-6 {
 		t.Errorf("got %+v", got)
+	}
+}
+
+// Only the cells whose k is near the peak make any X, and a coarse grid over k has no point among them.
+func TestANarrowBellCurveOfARandomParameterIsNotMissed(t *testing.T) {
+	const height, peak, width, points = 8, 6.3, 0.1, 2000
+	truth := tabulate(0, 40, func(count float64) (p float64) {
+		for i := range points {
+			mean := height * math.Exp(-math.Pow((10*(float64(i)+0.5)/points-peak)/width, 2))
+			p += math.Pow(mean, count) * math.Exp(-mean) / math.Gamma(count+1) / points
+		}
+		return p
+	})
+	lines := fmt.Sprintf("make = '0 -> X @ %d * exp(-((k - %g) / %g)^2)'\n", height, peak, width)
+	network := model(t, "X = 0", lines+"[parameters]\nk = { law = 'uniform', from = 0, to = 10 }", 1)
+	for _, method := range []pipeline.Method{pipeline.Moments, pipeline.FSP, pipeline.Auto} {
+		ownsUp(t, run(t, network, pipeline.Options{Method: method}).Marginal(1, "X"), truth)
 	}
 }

@@ -159,3 +159,25 @@ func TestVerifyMeasuresTheTrueError(t *testing.T) {
 		t.Errorf("measured %g, want %g", v.Errors[0], want)
 	}
 }
+
+// ownsUp asserts that a marginal's estimate covers its error, unless it is called unreliable.
+func ownsUp(t *testing.T, m *pipeline.Marginal, truth maxent.Distribution) {
+	t.Helper()
+	off := maxent.TotalVariation(m.Distribution, truth)
+	t.Logf("%s is %v by %v with the estimate %.2g, and off by %.2g", m.Species, m.Status, m.Method, m.Error, off)
+	if m.Status != pipeline.Unreliable && !(off <= m.Error) {
+		t.Error("the estimate does not cover the error")
+	}
+}
+
+// X takes 2e8 steps, so Y sees only the mean of its remainder. Counts at even spacings across the law of this X
+// would all be even, as its mean is, and would show a constant rate.
+func TestARemainderOfAHugeCountIsNotTakenForAConstant(t *testing.T) {
+	const lines = "a = '0 <-> X @ 0.9999e8, 1'\nb = { equation = '0 -> Y', propensity = 'if(mod(X, 2) < 0.5, 5, 15)' }"
+	options := pipeline.Options{Method: pipeline.Moments, Order: 4, Unconditioned: true, Species: []string{"Y"}, Budget: 0.2}
+	y := run(t, model(t, "X = { poisson = 0.9999e8 }, Y = 0", lines, 1), options).Marginal(1, "Y")
+	ownsUp(t, y, poisson(10))
+	if y.Status != pipeline.OK && !strings.Contains(y.Note, "the rate of b") {
+		t.Errorf("the cause is given as: %s", y.Note)
+	}
+}

@@ -1,4 +1,4 @@
-package equations
+package equations_test
 
 import (
 	"context"
@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/maxkin-dev/maxkin/closure"
+	"github.com/maxkin-dev/maxkin/cmd/maxkin/internal/equations"
 	"github.com/maxkin-dev/maxkin/internal/numeric/series"
 	"github.com/maxkin-dev/maxkin/ode"
 	"github.com/maxkin-dev/maxkin/pipeline"
@@ -81,7 +82,7 @@ func TestClosuresAreExactForTheirOwnLaws(t *testing.T) {
 	} {
 		expect := func(product, _ string) float64 { e := exponents(product); return moment(e[0], e[1]) }
 		for order := 2; order <= 4; order++ {
-			closed := formulas(write(t, network, Options{Order: order, Scheme: scheme}).Text(0), "Closure")
+			closed := formulas(write(t, network, equations.Options{Order: order, Scheme: scheme}).Text(0), "Closure")
 			if len(closed) < 2*order {
 				t.Errorf("%v at order %d has %d formulas", scheme, order, len(closed))
 			}
@@ -99,8 +100,8 @@ func printedSystem(text string) (func(t float64, y, dydt []float64), [][2]int) {
 	var state [][2]int
 	var sides []reading
 	products := map[string][2]int{}
-	equations := formulas(text, "Equations")
-	for _, pair := range append(equations, formulas(text, "Closure")...) {
+	printed := formulas(text, "Equations")
+	for _, pair := range append(printed, formulas(text, "Closure")...) {
 		state, sides = append(state, exponents(strings.Trim(pair[0], "dt/⟨⟩"))), append(sides, read(pair[1]))
 		for _, e := range sides[len(sides)-1].expectations {
 			products[e[0]] = exponents(e[0])
@@ -119,14 +120,14 @@ func printedSystem(text string) (func(t float64, y, dydt []float64), [][2]int) {
 		for i := range y {
 			dydt[i] = sides[i].at(nil, expect)
 		}
-	}, state[:len(equations)]
+	}, state[:len(printed)]
 }
 
 func TestPrintedEquationsAreThoseThatTheSolverIntegrates(t *testing.T) {
 	network := parse(t, cubic)
 	for scheme := closure.Normal; scheme < closure.LinearNoise; scheme++ {
 		for order := 2; order <= 3; order++ {
-			derivative, state := printedSystem(write(t, network, Options{Order: order, Scheme: scheme}).Text(0))
+			derivative, state := printedSystem(write(t, network, equations.Options{Order: order, Scheme: scheme}).Text(0))
 			var y []float64
 			for _, e := range state {
 				y = append(y, math.Pow(30, float64(e[0]))*math.Pow(20, float64(e[1])))

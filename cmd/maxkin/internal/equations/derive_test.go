@@ -1,4 +1,4 @@
-package equations
+package equations_test
 
 import (
 	"maps"
@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/maxkin-dev/maxkin/closure"
+	"github.com/maxkin-dev/maxkin/cmd/maxkin/internal/equations"
 	"github.com/maxkin-dev/maxkin/internal/model/expr"
 	"github.com/maxkin-dev/maxkin/internal/model/kinetics"
 	"github.com/maxkin-dev/maxkin/internal/numeric/series"
@@ -202,21 +203,21 @@ add = { P = 3 }
 func TestEquationsAgreeWithTheMasterEquation(t *testing.T) {
 	guarded := strings.Replace(strings.Replace(gene, `propensity = "k" }`, `propensity = "k * H" }`, 1), "k * sqrt", "H * sqrt", 1)
 	for _, c := range []struct {
-		source    string
-		options   Options
-		equations int
+		source  string
+		options equations.Options
+		count   int
 	}{
-		{complexes, Options{Order: 4}, 14},
-		{complexes, Options{Scheme: closure.LinearNoise}, 5},
-		{complexes, Options{Condition: []string{"C"}}, 3 * 4},
-		{complexes, Options{Condition: []string{"B"}}, 3},
-		{guarded, Options{Order: 3}, 19},
-		{gene, Options{Condition: []string{"G"}}, 3 * 6},
-		{gene, Options{Switches: true, Order: 1}, 3 * 3},
-		{gene, Options{Condition: []string{"G", "M"}}, 3},
-		{gene, Options{Condition: []string{"M", "H"}}, 3},
-		{dosed, Options{Order: 3}, 3},
-		{dosed, Options{Condition: []string{"P"}}, 1},
+		{complexes, equations.Options{Order: 4}, 14},
+		{complexes, equations.Options{Scheme: closure.LinearNoise}, 5},
+		{complexes, equations.Options{Condition: []string{"C"}}, 3 * 4},
+		{complexes, equations.Options{Condition: []string{"B"}}, 3},
+		{guarded, equations.Options{Order: 3}, 19},
+		{gene, equations.Options{Condition: []string{"G"}}, 3 * 6},
+		{gene, equations.Options{Switches: true, Order: 1}, 3 * 3},
+		{gene, equations.Options{Condition: []string{"G", "M"}}, 3},
+		{gene, equations.Options{Condition: []string{"M", "H"}}, 3},
+		{dosed, equations.Options{Order: 3}, 3},
+		{dosed, equations.Options{Condition: []string{"P"}}, 1},
 	} {
 		network := parse(t, c.source)
 		text := write(t, network, c.options).Text(0)
@@ -229,13 +230,13 @@ func TestEquationsAgreeWithTheMasterEquation(t *testing.T) {
 				j.known[read(sides[0]).Name] = read(total).at(nil, nil)
 			}
 		}
-		equations := formulas(text, "Equations")
-		if len(equations) != c.equations {
-			t.Errorf("%+v: %d equations, want %d", c.options, len(equations), c.equations)
+		printed := formulas(text, "Equations")
+		if len(printed) != c.count {
+			t.Errorf("%+v: %d equations, want %d", c.options, len(printed), c.count)
 		}
 		walk, flows := randomLaw(j.model)
 		law, change := j.name(walk), j.name(flows)
-		for _, sides := range equations {
+		for _, sides := range printed {
 			for _, state := range []mass{walk[0], walk[len(walk)-1]} { // these name a general mode
 				v := maps.Clone(j.known)
 				for i, s := range j.model.Species {

@@ -1,4 +1,4 @@
-package equations
+package equations_test
 
 import (
 	"context"
@@ -13,6 +13,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/maxkin-dev/maxkin/closure"
+	"github.com/maxkin-dev/maxkin/cmd/maxkin/internal/equations"
 	"github.com/maxkin-dev/maxkin/internal/fault"
 	"github.com/maxkin-dev/maxkin/internal/model/kinetics"
 )
@@ -37,7 +38,7 @@ add = { G_on = 1 }
 `
 
 func TestNamesStayText(t *testing.T) {
-	document := write(t, parse(t, oddNames), Options{})
+	document := write(t, parse(t, oddNames), equations.Options{})
 	if strings.Contains(document.Text(0), "\x1b") {
 		t.Error("a control character reached the text")
 	}
@@ -53,7 +54,7 @@ func TestLaTeXCompilesWithinTheMargins(t *testing.T) {
 		t.Skip("pdflatex is not installed")
 	}
 	dir := t.TempDir()
-	source := write(t, parse(t, oddNames), Options{Condition: []string{"G_on", "蛋白"}, Order: 3, Scheme: closure.DerivativeMatching}).LaTeX()
+	source := write(t, parse(t, oddNames), equations.Options{Condition: []string{"G_on", "蛋白"}, Order: 3, Scheme: closure.DerivativeMatching}).LaTeX()
 	if err := os.WriteFile(filepath.Join(dir, "m.tex"), []byte(source), 0o644); err != nil {
 		t.Fatal(err)
 	}
@@ -65,8 +66,8 @@ func TestLaTeXCompilesWithinTheMargins(t *testing.T) {
 }
 
 func TestLongLinesAreBroken(t *testing.T) {
-	document := write(t, parse(t, gene), Options{Order: 5, Scheme: closure.DerivativeMatching})
-	for columns, want := range map[int]int{0: textWidth, 80: 80, 140: 140} {
+	document := write(t, parse(t, gene), equations.Options{Order: 5, Scheme: closure.DerivativeMatching})
+	for columns, want := range map[int]int{0: 100, 80: 80, 140: 140} {
 		text, longest := document.Text(columns), 0
 		for line := range strings.SplitSeq(text, "\n") {
 			longest = max(longest, utf8.RuneCountInString(line))
@@ -83,17 +84,17 @@ func TestLongLinesAreBroken(t *testing.T) {
 func TestExplanations(t *testing.T) {
 	for _, c := range []struct {
 		source, want string
-		options      Options
+		options      equations.Options
 	}{
-		{gene, "Taylor series to degree 4", Options{Order: 4}},
-		{gene, "tangent", Options{Scheme: closure.LinearNoise}},
-		{gene, "a[power] is a polynomial", Options{Condition: []string{"G", "M"}}},
-		{gene, "The reaction flat cannot fire without H", Options{}},
-		{dosed, "total[D] = 5.5 from t = 0 total[D] = 7 from t = 5", Options{}},
-		{dosed, "t = 5: P ← P + 3", Options{}},
-		{dosed, "this is the master equation", Options{Condition: []string{"P"}}},
-		{chain(3), "asked for: X2.", Options{Species: []string{"X1"}}},
-		{chain(3), "None is needed", Options{}},
+		{gene, "Taylor series to degree 4", equations.Options{Order: 4}},
+		{gene, "tangent", equations.Options{Scheme: closure.LinearNoise}},
+		{gene, "a[power] is a polynomial", equations.Options{Condition: []string{"G", "M"}}},
+		{gene, "The reaction flat cannot fire without H", equations.Options{}},
+		{dosed, "total[D] = 5.5 from t = 0 total[D] = 7 from t = 5", equations.Options{}},
+		{dosed, "t = 5: P ← P + 3", equations.Options{}},
+		{dosed, "this is the master equation", equations.Options{Condition: []string{"P"}}},
+		{chain(3), "asked for: X2.", equations.Options{Species: []string{"X1"}}},
+		{chain(3), "None is needed", equations.Options{}},
 	} {
 		if text := write(t, parse(t, c.source), c.options).Text(0); !strings.Contains(strings.Join(strings.Fields(text), " "), c.want) {
 			t.Errorf("%q is missing from\n%s", c.want, text)
@@ -114,16 +115,16 @@ func chain(length int) string {
 func TestRefusals(t *testing.T) {
 	for _, c := range []struct {
 		source, want string
-		options      Options
+		options      equations.Options
 	}{
-		{chain(200), "20300 equations", Options{}},
-		{"[species]\nX = 9000\n[reactions]\nr = \"5000 X -> 0 @ 1\"\n", "more than 500000 terms", Options{}},
-		{gene, `did you mean "G"`, Options{Condition: []string{"g"}}},
-		{gene, "neither a species", Options{Species: []string{"Q"}}},
-		{gene, "has order 2", Options{Order: 3, Scheme: closure.LinearNoise}},
-		{gene, "from 1 to 20", Options{Order: -1}},
+		{chain(200), "20300 equations", equations.Options{}},
+		{"[species]\nX = 9000\n[reactions]\nr = \"5000 X -> 0 @ 1\"\n", "more than 500000 terms", equations.Options{}},
+		{gene, `did you mean "G"`, equations.Options{Condition: []string{"g"}}},
+		{gene, "neither a species", equations.Options{Species: []string{"Q"}}},
+		{gene, "has order 2", equations.Options{Order: 3, Scheme: closure.LinearNoise}},
+		{gene, "from 1 to 20", equations.Options{Order: -1}},
 	} {
-		_, err := Write(context.Background(), kinetics.Of(parse(t, c.source)), c.options)
+		_, err := equations.Write(context.Background(), kinetics.Of(parse(t, c.source)), c.options)
 		if mistake := (*fault.Error)(nil); !errors.As(err, &mistake) || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("got %v, want %s", err, c.want)
 		}

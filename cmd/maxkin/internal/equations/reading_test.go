@@ -1,4 +1,4 @@
-package equations
+package equations_test
 
 import (
 	"context"
@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/maxkin-dev/maxkin/cmd/maxkin/internal/equations"
 	"github.com/maxkin-dev/maxkin/internal/model/expr"
 	"github.com/maxkin-dev/maxkin/internal/model/kinetics"
 	"github.com/maxkin-dev/maxkin/reactions"
@@ -24,9 +25,9 @@ func parse(t *testing.T, source string) *reactions.Network {
 	return network
 }
 
-func write(t *testing.T, network *reactions.Network, o Options) *Document {
+func write(t *testing.T, network *reactions.Network, o equations.Options) *equations.Document {
 	t.Helper()
-	document, err := Write(context.Background(), kinetics.Of(network), o)
+	document, err := equations.Write(context.Background(), kinetics.Of(network), o)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -1,4 +1,4 @@
-package tables
+package tables_test
 
 import (
 	"encoding/csv"
@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/maxkin-dev/maxkin/cmd/maxkin/internal/tables"
 	"github.com/maxkin-dev/maxkin/maxent"
 	"github.com/maxkin-dev/maxkin/pipeline"
 )
@@ -15,7 +16,7 @@ import (
 func pooled(t *testing.T, bins int, marginals ...pipeline.Marginal) string {
 	t.Helper()
 	var out strings.Builder
-	if err := Marginals.InBins(bins).Write(&out, &pipeline.Result{Marginals: marginals}); err != nil {
+	if err := tables.Marginals.InBins(bins).Write(&out, &pipeline.Result{Marginals: marginals}); err != nil {
 		t.Fatal(err)
 	}
 	return out.String()

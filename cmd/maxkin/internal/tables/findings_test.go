@@ -1,10 +1,12 @@
-package tables
+package tables_test
 
 import (
+	"fmt"
 	"math"
-	"slices"
 	"testing"
 
+	"github.com/maxkin-dev/maxkin/cmd/maxkin/internal/tables"
+	"github.com/maxkin-dev/maxkin/internal/problem/problemtest"
 	"github.com/maxkin-dev/maxkin/pipeline"
 )
 
@@ -19,13 +21,9 @@ func TestFindingsAreGatheredOverConsecutiveTimes(t *testing.T) {
 		found("sampling", 0.01, "few"), {},
 		found("orders", math.NaN(), "again"), {},
 	}}
-	want := []findingSpan{
-		{"A", "1", "3", "2", finding{"orders", 0.3, "worst"}},
-		{"A", "4", "4", "4", finding{"sampling", 0.01, "few"}},
-		{"A", "5", "5", "5", finding{"orders", 1, "again"}},
-		{"B", "2", "2", "2", finding{"orders", 1, "broken"}},
-	}
-	if got := findingSpans(result); !slices.Equal(got, want) {
+	want := []string{"{A 1 3 2 {orders 0.3 worst}}", "{A 4 4 4 {sampling 0.01 few}}", "{A 5 5 5 {orders 1 again}}", "{B 2 2 2 {orders 1 broken}}"}
+	network := problemtest.Network(t, "A = 0, B = 0", `a = "A -> B @ 1"`, result.Times...)
+	if got := tables.NewRecord("", network, result, nil).Findings; fmt.Sprint(got) != fmt.Sprint(want) {
 		t.Errorf("got %v", got)
 	}
 }

@@ -1,4 +1,4 @@
-package tables
+package tables_test
 
 import (
 	"encoding/csv"
@@ -10,13 +10,14 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/maxkin-dev/maxkin/cmd/maxkin/internal/tables"
 	"github.com/maxkin-dev/maxkin/maxent"
 	"github.com/maxkin-dev/maxkin/pipeline"
 )
 
 func TestCellsReadBackAndFormulasStayText(t *testing.T) {
 	var out strings.Builder
-	w := NewWriter(&out)
+	w := tables.NewWriter(&out)
 	w.Text("plain", `a "b", c`, "two\nlines", "=1+1", " @cmd", "-x", "-1.5", "")
 	w.Number(math.NaN(), 3)
 	w.Number(math.Copysign(0, -1), 3)
@@ -41,7 +42,7 @@ func TestAShownErrorIsNeverLessAndKeepsItsSideOfTheTolerance(t *testing.T) {
 		if q.Error > tolerance {
 			q.Status = pipeline.Approximate
 		}
-		if shown := ShownError(q, tolerance); shown < q.Error*(1-1e-12) || shown > 1.011*q.Error || (shown <= tolerance) != (q.Status == pipeline.OK) {
+		if shown := tables.ShownError(q, tolerance); shown < q.Error*(1-1e-12) || shown > 1.011*q.Error || (shown <= tolerance) != (q.Status == pipeline.OK) {
 			t.Fatalf("%g is shown as %g at tolerance %g", q.Error, shown, tolerance)
 		}
 	}
@@ -55,14 +56,14 @@ func BenchmarkMarginals(b *testing.B) {
 	result := &pipeline.Result{Marginals: []pipeline.Marginal{{Time: 0.25, Species: "P", Distribution: d}}}
 	b.Run("Writer", func(b *testing.B) {
 		for b.Loop() {
-			Marginals.Write(io.Discard, result)
+			tables.Marginals.Write(io.Discard, result)
 		}
 	})
 	b.Run("encoding-csv", func(b *testing.B) {
 		for b.Loop() {
 			w := csv.NewWriter(io.Discard)
 			for i, p := range d.P {
-				w.Write([]string{"0.25", "P", strconv.Itoa(i), strconv.FormatFloat(p, 'g', Digits, 64)})
+				w.Write([]string{"0.25", "P", strconv.Itoa(i), strconv.FormatFloat(p, 'g', tables.Digits, 64)})
 			}
 			w.Flush()
 		}

@@ -27,7 +27,7 @@ func printCourse(p *Page, marginals []*pipeline.Marginal, timeTitle string, tole
 			timeText(m.Time), Number(stats.Mean), Number(stats.SD), interval, Error(tables.ShownError(m.Quality, tolerance)), m.Status.String(),
 		})
 	}
-	needed := max(leastBars, length(axisFor(marginals, leastBars).label()))
+	needed := max(leastBars, length(AxisFor(marginals, leastBars).label()))
 	for _, column := range []int{intervalColumn, sdColumn} {
 		if p.width-widthOfRows(rows) < needed {
 			for i := range rows {
@@ -36,10 +36,10 @@ func printCourse(p *Page, marginals []*pipeline.Marginal, timeTitle string, tole
 		}
 	}
 	if room := p.width - widthOfRows(rows); room >= needed {
-		axis := axisFor(marginals, min(room, mostBars))
+		axis := AxisFor(marginals, min(room, mostBars))
 		rows[0] = append(rows[0], axis.label())
 		for i, m := range marginals {
-			bars := axis.histogram(m.Distribution)
+			bars := axis.Histogram(m.Distribution)
 			rows[i+1], cut = append(rows[i+1], bars), cut || strings.ContainsRune(bars, cutBar)
 		}
 	}

@@ -14,20 +14,21 @@ import (
 	"github.com/maxkin-dev/maxkin/pipeline"
 )
 
-// axis cuts a range of counts into bins. Each bin holds as many lattice points as the next, so that
+// Axis cuts a range of counts into bins. Each bin holds as many lattice points as the next, so that
 // a stepped lattice shows no false gaps.
-type axis struct {
+type Axis struct {
 	first, width int64
 	bins         int
 	high         int64 // the last count that matters, within the last bin
 }
 
-func newAxis(low, high, step int64, mostBins int64) axis {
+func newAxis(low, high, step int64, mostBins int64) Axis {
 	width := ((high-low)/step/mostBins + 1) * step
-	return axis{low, width, int((high-low)/width) + 1, high}
+	return Axis{low, width, int((high-low)/width) + 1, high}
 }
 
-func axisFor(marginals []*pipeline.Marginal, bins int) axis {
+// AxisFor returns an axis of at most so many bins that holds the bulk of every marginal.
+func AxisFor(marginals []*pipeline.Marginal, bins int) Axis {
 	low, high, step := int64(math.MaxInt64), int64(0), int64(1)
 	for _, m := range marginals {
 		if d := m.Distribution; d.P != nil {
@@ -37,13 +38,13 @@ func axisFor(marginals []*pipeline.Marginal, bins int) axis {
 	return newAxis(min(low, high), high, step, int64(bins))
 }
 
-func (a axis) last() int64 { return a.first + int64(a.bins)*a.width - 1 }
+func (a Axis) last() int64 { return a.first + int64(a.bins)*a.width - 1 }
 
-func (a axis) bin(count int64) (int, bool) {
+func (a Axis) bin(count int64) (int, bool) {
 	return int((count - a.first) / a.width), count >= a.first && count <= a.last()
 }
 
-func (a axis) label() string {
+func (a Axis) label() string {
 	left, right := fmt.Sprint(a.first), fmt.Sprint(a.high)
 	if a.bins == 1 {
 		return left
@@ -51,7 +52,8 @@ func (a axis) label() string {
 	return left + " " + strings.Repeat("·", max(a.bins-len(left)-len(right)-2, 1)) + " " + right
 }
 
-func (a axis) histogram(d maxent.Distribution) string {
+// Histogram draws a distribution as one line of bars.
+func (a Axis) Histogram(d maxent.Distribution) string {
 	heights := make([]float64, a.bins)
 	for i, p := range d.P {
 		if bin, inside := a.bin(d.First + int64(i)*d.Step); inside {
@@ -165,7 +167,7 @@ func printJoint(w *Page, result *pipeline.Result) {
 	fmt.Fprintf(w, "  \t %s\n", across.label())
 }
 
-func jointAxis(counts []int64, probabilities []float64, mostBins int64) axis {
+func jointAxis(counts []int64, probabilities []float64, mostBins int64) Axis {
 	var likely []int64
 	threshold := slices.Max(probabilities) / 1000
 	for i, p := range probabilities {

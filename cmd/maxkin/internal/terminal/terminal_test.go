@@ -1,4 +1,4 @@
-package terminal
+package terminal_test
 
 import (
 	"fmt"
@@ -8,9 +8,11 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+	"unicode/utf8"
 
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/maxkin-dev/maxkin/cmd/maxkin/internal/terminal"
 	"github.com/maxkin-dev/maxkin/maxent"
 	"github.com/maxkin-dev/maxkin/pipeline"
 )
@@ -21,7 +23,7 @@ func TestAHistogramHasNoFalseGapsOnASteppedLattice(t *testing.T) {
 		for i := range flat.P {
 			flat.P[i] = 1 / float64(points)
 		}
-		drawn := axisFor([]*pipeline.Marginal{{Distribution: flat, Lattice: maxent.Lattice{Min: 1, Step: 2}}}, 32).histogram(flat)
+		drawn := terminal.AxisFor([]*pipeline.Marginal{{Distribution: flat, Lattice: maxent.Lattice{Min: 1, Step: 2}}}, 32).Histogram(flat)
 		if bars := strings.Count(drawn, "█"); drawn != strings.Repeat("█", bars) || bars == 0 || bars > 32 {
 			t.Errorf("%d equal points are drawn as %q", points, drawn)
 		}
@@ -41,7 +43,7 @@ func course(qualities ...pipeline.Quality) *pipeline.Result {
 
 func TestWarningsPutTheWorstFirstAndSayWhatToTry(t *testing.T) {
 	var out strings.Builder
-	Warnings(&out, course(
+	terminal.Warnings(&out, course(
 		pipeline.Quality{},
 		pipeline.Quality{Status: pipeline.Approximate, Error: 0.05, Note: "broad"},
 		pipeline.Quality{Status: pipeline.Approximate, Error: 0.02, Note: "narrow"},
@@ -65,7 +67,7 @@ func TestVerificationCountsMissesAndWhatItLeavesOut(t *testing.T) {
 		Errors: []float64{0.001, 0.03, 0.5},
 	}
 	var out strings.Builder
-	if misjudged, err := Verification(&out, "title", "", v); misjudged != 1 || err != nil {
+	if misjudged, err := terminal.Verification(&out, "title", "", v); misjudged != 1 || err != nil {
 		t.Errorf("%d were misjudged, with the error %v", misjudged, err)
 	}
 	for _, want := range []string{"Method: moments to order 4–6\nChecked against: ", "in 1 of 2 distributions", "leaves out 1 "} {
@@ -95,7 +97,7 @@ func TestAHistogramKeepsASecondPeak(t *testing.T) {
 		`^█[^↑ ]*$`:                  mixture(0, 1, 0.3),
 		`^▁[^↑ ]*█[^↑ ]*▁$`:          mixture(0, 1, 40),
 	} {
-		drawn := axisFor([]*pipeline.Marginal{{Distribution: d, Lattice: maxent.Lattice{Step: 1}}}, 32).histogram(d)
+		drawn := terminal.AxisFor([]*pipeline.Marginal{{Distribution: d, Lattice: maxent.Lattice{Step: 1}}}, 32).Histogram(d)
 		if !regexp.MustCompile(want).MatchString(strings.TrimSpace(drawn)) {
 			t.Errorf("%q does not match %s", drawn, want)
 		}
@@ -110,20 +112,20 @@ func TestEverythingFitsTheWidth(t *testing.T) {
 		m.Distribution, m.Method, m.Condition = mixture(0.5, 0.5, 40), method, []string{strings.Repeat("G", 30)}
 		m.Distribution.First, m.Moments = 12_345_678, &maxent.Moments{Mean: 12_345_698, Central: []float64{420}}
 	}
-	for width := narrowest + 10; width <= 130; width++ {
+	for width := 50; width <= 130; width++ {
 		t.Setenv("COLUMNS", strconv.Itoa(width))
 		var out strings.Builder
-		if err := Result(&out, strings.Repeat("title ", 30), "min", result); err != nil {
+		if err := terminal.Result(&out, strings.Repeat("title ", 30), "min", result); err != nil {
 			t.Fatal(err)
 		}
-		Warnings(&out, result, func(string, string) string { return "maxkin run" }, "maxkin verify")
+		terminal.Warnings(&out, result, func(string, string) string { return "maxkin run" }, "maxkin verify")
 		for line := range strings.SplitSeq(out.String(), "\n") {
-			if length(line) > width {
+			if utf8.RuneCountInString(line) > width {
 				t.Fatalf("%q is wider than %d", line, width)
 			}
 		}
 		oneLine := regexp.MustCompile(`\nMethod: moments.*master equation.*simulat.*\n\nX\n  time \(min\)`)
-		if !oneLine.MatchString(out.String()) || width >= usualWidth && !strings.Contains(out.String(), "▁") {
+		if !oneLine.MatchString(out.String()) || width >= 80 && !strings.Contains(out.String(), "▁") {
 			t.Fatalf("at a width of %d:\n%s", width, &out)
 		}
 	}
@@ -139,7 +141,7 @@ func TestOneCauseIsOneWarning(t *testing.T) {
 		result.Marginals = append(result.Marginals, pipeline.Marginal{Time: 5, Species: result.Species[i], Quality: q})
 	}
 	var out strings.Builder
-	Warnings(&out, result, nil, "")
+	terminal.Warnings(&out, result, nil, "")
 	want := `warning: D is unreliable at t = 5, and A, B are approximate at t = 5, with probabilities off by up to 0.03: for D, D moves by 1.
 warning: C is approximate at t = 5, with probabilities off by up to 0.04: the tail is long.
 `
@@ -156,7 +158,7 @@ func TestMain(m *testing.M) {
 
 func TestOpenEndsAreWorded(t *testing.T) {
 	for _, c := range [][3]string{{"1", "2", "1 to 2"}, {"", "2", "2 or less"}, {"1", "", "1 or more"}, {"", "", "open at both ends"}} {
-		if got := Interval(c[0], c[1]); got != c[2] {
+		if got := terminal.Interval(c[0], c[1]); got != c[2] {
 			t.Errorf("from %q to %q reads %q", c[0], c[1], got)
 		}
 	}

@@ -178,3 +178,18 @@ func TestInvalidRateInReachIsAnError(t *testing.T) {
 		t.Error("a negative propensity passed")
 	}
 }
+
+// Explicit steps would follow each of some 25,000 events of the fastest state, at ten times the work allowed here.
+func TestSlowChangesOfAFastNetworkTakeFewSteps(t *testing.T) {
+	_, q := lawtest.Question(t, `species = { X = 0 }
+		parameters = { k = 100 }
+		reactions = { m = "0 -> X @ k * (2 - exp(-t / 50))", d = "X -> 0 @ 1" }
+		time = { start = "steady-state" }`, []float64{10, 20, 30, 40, 50, 60}, "X")
+	solver, judge := solverOf(t, q), func([]law.Law) law.Verdict { return law.Verdict{Rarest: 1e-6 * law.Unit} }
+	request := law.Request{Parameters: q.Model.ParameterValues(), Strictness: 1, MostWork: 1e10, Judge: judge}
+	for _, request.MostWork = range []float64{1e10, 6e7} { // the first finds the caps
+		if _, err := solver.Solve(t.Context(), request); err != nil {
+			t.Fatal(err)
+		}
+	}
+}

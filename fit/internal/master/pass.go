@@ -14,13 +14,6 @@ import (
 const (
 	// mostBandEntries keeps a factorisation within 320 MB.
 	mostBandEntries = 40_000_000
-	// usualStages is about how many stages a Runge–Kutta method needs between two outputs.
-	// It needs more in proportion where −ln p of the rarest cell is over usualDepth.
-	usualStages, usualDepth = 150, 10
-	// explicitReach is the Λ·h that one explicit stage covers at the limit of stability.
-	explicitReach = 0.25
-	// seriesBonus is how much dearer uniformisation may be and still be chosen, since it is exact.
-	seriesBonus = 2
 	// edgeShare of a phase is kept clear at both ends, where rounding can put a formula just outside the span on which it is defined.
 	edgeShare = 1e-10
 )
@@ -42,6 +35,7 @@ type pass struct {
 	laws  []law.Law
 	phase *kinetics.Phase
 	step  float64
+	span  int // how many spans between outputs and events have been crossed
 	// factorised is set if the last law is stationary, and the band holds the factors that gave it.
 	factorised bool
 
@@ -83,7 +77,7 @@ func (p *pass) factorWork() float64 {
 func (p *pass) run() error {
 	s := p.solver
 	p.y, p.leaks = vec.Resize(p.y, p.states.Len()*p.width), vec.Resize(p.leaks, len(s.caps))
-	p.laws, p.step, p.factorised = p.laws[:0], 0, false
+	p.laws, p.step, p.span, p.factorised = p.laws[:0], 0, 0, false
 	clear(p.leaks)
 	p.begin()
 	for k := range p.network.Phases {
@@ -151,54 +145,6 @@ func (p *pass) cross(last bool) error {
 		}
 	}
 	return p.advance(t, p.phase.End)
-}
-
-// advance takes the cheapest way from one time to another.
-func (p *pass) advance(t, end float64) error {
-	switch {
-	case t >= end:
-		return nil
-	case math.IsInf(end-t, 1):
-		return p.rest()
-	}
-	fastest, varying := p.fastestExit(), p.varying()
-	stages := usualStages * max(1, (law.LogUnit-math.Log(p.solver.rarest))/usualDepth)
-	implicit := stages * (p.sweepWork() + p.factorWork()/float64(len(sdirk.nodes)))
-	if !varying {
-		events := fastest * (end - t)
-		if series := (events + 10*math.Sqrt(events) + 20) * p.productWork(); series < seriesBonus*implicit {
-			if series > p.mostWork {
-				return law.ErrTooCostly
-			}
-			return p.checked(p.uniformise(end-t, fastest))
-		}
-		return p.checked(p.integrate(&sdirk, t, end))
-	}
-	for _, share := range []float64{0.25, 0.5, 1} {
-		p.move(p.inside(t + share*(end-t)))
-		fastest = max(fastest, p.fastestExit())
-	}
-	method := &sdirk
-	explicit := max(stages, fastest*(end-t)/explicitReach) * p.productWork()
-	if explicit < stages*(p.sweepWork()+p.factorWork()) {
-		method = &dormandPrince
-	}
-	for _, stop := range slices.Concat(p.phase.Stops, []float64{end}) {
-		if stop > t && stop <= end {
-			if err := p.integrate(method, t, stop); err != nil {
-				return err
-			}
-			t = stop
-		}
-	}
-	return p.checkRates(p.y)
-}
-
-func (p *pass) checked(err error) error {
-	if err != nil {
-		return err
-	}
-	return p.checkRates(p.y)
 }
 
 // record adds a law under y.

@@ -76,27 +76,31 @@ var dormandPrince = tableau{
 }
 
 // integrate advances y from one time to another within a phase. The steps follow the probabilities
-// alone, and the derivatives take the same ones, so they are those of the computed law.
-func (p *pass) integrate(method *tableau, t, end float64) error {
+// alone, and the derivatives take the same ones, so they are those of the computed law. It stops early once the
+// pass has done some work, and returns the time that it reached.
+func (p *pass) integrate(method *tableau, t, end, enoughWork float64) (float64, error) {
 	if p.step == 0 {
 		p.step = max(end-t, 1e-6*end) / 100
 	}
-	stageWork := p.productWork()
-	if method.diagonal > 0 {
-		stageWork = p.sweepWork() + p.factorWork()
-	}
-	allowed := bulkTolerance
-	if cells := p.solver.Cells; cells > 0 && p.strictness == 1 && stageWork > dearStage {
+	stepWork, allowed, stops := p.stepWork(method), bulkTolerance, p.phase.Stops
+	if cells := p.solver.Cells; cells > 0 && p.strictness == 1 && stepWork > dearStage*float64(len(method.nodes)) {
 		allowed = min(max(searchError/math.Sqrt(cells), allowed), loosestBulk)
 	}
 	p.stages.Reset(3+len(method.nodes), len(p.y)) // the start, the stages, an explicit result and the errors
 	start := p.stages.Row(0)
 	copy(start, p.y)
-	for t < end {
-		if err := p.spend(stageWork * float64(len(method.nodes))); err != nil {
-			return err
+	for t < end && p.work < enoughWork {
+		if err := p.spend(stepWork); err != nil {
+			return t, err
 		}
-		h := (end - t) / max(math.Ceil((end-t)/p.step-1e-9), 1)
+		for len(stops) > 0 && stops[0] <= t {
+			stops = stops[1:]
+		}
+		stop := end
+		if len(stops) > 0 {
+			stop = min(stops[0], end)
+		}
+		h := (stop - t) / max(math.Ceil((stop-t)/p.step-1e-9), 1)
 		result := p.takeStep(method, t, h)
 		size := p.stepError(method, h, allowed, result)
 		growth := stepSafety * math.Pow(size, -1/method.order)
@@ -107,15 +111,15 @@ func (p *pass) integrate(method *tableau, t, end float64) error {
 			copy(start, result)
 			p.addOverflow(p.leaks, h, start)
 			p.step = h * min(growth, mostGrowth)
-			if t += h; t > end-h/2 {
-				t, p.step = end, max(p.step, planned*min(growth, 1))
+			if t += h; t > stop-h/2 {
+				t, p.step = stop, max(p.step, planned*min(growth, 1))
 			}
 		} else if p.step = h * growth; t+p.step == t {
-			return law.ErrTooCostly
+			return t, law.ErrTooCostly
 		}
 	}
 	copy(p.y, start)
-	return nil
+	return t, nil
 }
 
 // takeStep goes from the first of the stages' rows, fills the others, and returns the result.

@@ -44,9 +44,10 @@ type Solver struct {
 	cache *Cache
 	room  *Workspace
 
-	network *exact.Network // at the latest values
-	shape   string
-	fixed   []formula // set if no parameter moves an event, a switch or a start
+	network       *exact.Network // at the latest values
+	shape         string
+	implicitSteps []float64 // by span: about how many it needs; see advance
+	fixed         []formula // set if no parameter moves an event, a switch or a start
 
 	caps         []int64 // by species of the network
 	steps, least []int   // their places on the ladder, and the lowest that holds the cells

@@ -68,19 +68,21 @@ func (j *job) refer(r *reference, c *likelihood.Condition, x []float64) error {
 	j.progress("checking", 0)
 	options := j.referenceOptions(network)
 	r.marginals, r.reach = make([][]*pipeline.Marginal, len(c.Snapshots)), make([]int64, len(model.Species))
-	if model.AtRest && j.plan.order == 0 { // the caps must hold the start too
-		if _, err := j.run(r, model.Settling(), nil, options); err != nil {
-			return err
-		}
-	}
 	var times []float64
 	for _, s := range c.Snapshots {
 		if !timeless(s) {
 			times = append(times, s.Time)
 		}
 	}
+	atStart, inCourse := model.AtRest && j.plan.order == 0, everyTime && len(times) > 0 // the caps must hold the start too
+	options.Budget /= float64(countTrue(atStart, inCourse, timeless(last)))
+	if atStart {
+		if _, err := j.run(r, model.Settling(), nil, options); err != nil {
+			return err
+		}
+	}
 	var course, steady *pipeline.Result
-	if everyTime && len(times) > 0 {
+	if inCourse {
 		course, err = j.run(r, model, times, options)
 	}
 	if err == nil && timeless(last) {
@@ -99,6 +101,8 @@ func (j *job) refer(r *reference, c *likelihood.Condition, x []float64) error {
 	}
 	return err
 }
+
+func countTrue(all ...bool) int { return len(slices.DeleteFunc(all, func(b bool) bool { return !b })) }
 
 func (j *job) referenceOptions(network *exact.Network) pipeline.Options {
 	options := pipeline.Options{

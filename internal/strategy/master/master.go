@@ -152,7 +152,7 @@ func (s *Strategy) solve(targets []*problem.Target, times int, tolerance float64
 	if err != nil {
 		s.Explain(targets, len(result.Snapshots), times, attempt.Failure, source)
 	} else if s.SteadyState {
-		return s.checkSteadyState(targets, source, result.Snapshots[0])
+		return s.checkSteadyState(targets, source, result.Snapshots[0], meter)
 	}
 	return err
 }
@@ -161,13 +161,16 @@ func cut(bound float64) estimate.Error {
 	return estimate.Of(estimate.Finding{Check: "truncation", Size: bound, Cause: "unlikely combinations of counts were left out of the master equation"})
 }
 
-// checkSteadyState withdraws the stationary answers that the checks find fault with.
-func (s *Strategy) checkSteadyState(targets []*problem.Target, source strategy.Source, snapshot exact.Snapshot) error {
+// checkSteadyState withdraws the stationary answers that the checks find fault with. The budget never cuts
+// that short, but pays for it, since a population has it done for each of its cells.
+func (s *Strategy) checkSteadyState(targets []*problem.Target, source strategy.Source, snapshot exact.Snapshot, budget *work.Meter) error {
 	if s.Model.BeyondMoments() != "" {
 		return nil
 	}
+	var search work.Meter
+	defer func() { budget.Add(search.Spent()) }()
 	allowed := moments.Allowance{Work: 1e8, Evaluations: 5000} // ample, unless it oscillates and so has no basin to find
-	basin, err := moments.Integrate(s.Problem, s.Runner, moments.LinearNoise(problem.Names(targets), 1), allowed, &s.Checks.Meter)
+	basin, err := moments.Integrate(s.Problem, s.Runner, moments.LinearNoise(problem.Names(targets), 1), allowed, &search)
 	if moments.TooLarge(err) {
 		return nil
 	} else if err != nil {

@@ -187,3 +187,16 @@ func TestANarrowBellCurveOfARandomParameterIsNotMissed(t *testing.T) {
 		ownsUp(t, run(t, network, pipeline.Options{Method: method}).Marginal(1, "X"), truth)
 	}
 }
+
+// The linear noise approximation chatters at this jump, so the check of each cell's steady state takes all that it may.
+func TestChecksOfAPopulationStayWithinTheBudget(t *testing.T) {
+	network, err := reactions.Parse("model.toml", []byte(`species = { X = 0 }
+		parameters = { u = { law = "uniform", from = 0, to = 1 } }
+		reactions = { m = { equation = "0 -> X", propensity = "1 + 3 * (X < 5 * u)" }, d = "X -> 0 @ 1" }`))
+	if err != nil {
+		t.Fatal(err)
+	}
+	if result := run(t, network, pipeline.Options{SteadyState: true, Budget: 0.1, Tolerance: 0.005}); result.Work > 3e8 {
+		t.Errorf("a budget of 1e8 gave a work of %.3g", result.Work)
+	}
+}

@@ -40,11 +40,7 @@ func (b *band) factorise(g *generator, shift float64, pin int) (stranded int) {
 	}
 	b.layOut()
 	for _, k := range b.order {
-		to, toEnd, from, fromEnd := k+1, min(k+b.below, pin)+1, k+1, min(k+b.above, pin)+1
-		if k > pin {
-			to, toEnd, from, fromEnd = max(k-b.above, 0), k, max(k-b.below, 0), k
-		}
-		if !b.eliminate(k, to, toEnd, from, fromEnd) {
+		if !b.eliminate(k) {
 			return k
 		}
 	}
@@ -54,9 +50,17 @@ func (b *band) factorise(g *generator, shift float64, pin int) (stranded int) {
 	return -1
 }
 
-// eliminate reroutes the flows through state k, which come from the states [from, fromEnd) and go to
-// the states [to, toEnd).
-func (b *band) eliminate(k, to, toEnd, from, fromEnd int) bool {
+// neighbours returns the states that remain when k is eliminated, and that it has flows to and from.
+func (b *band) neighbours(k int) (to, toEnd, from, fromEnd int) {
+	if k > b.pin {
+		return max(k-b.above, 0), k, max(k-b.below, 0), k
+	}
+	return k + 1, min(k+b.below, b.pin) + 1, k + 1, min(k+b.above, b.pin) + 1
+}
+
+// eliminate reroutes the flows through state k.
+func (b *band) eliminate(k int) bool {
+	to, toEnd, from, fromEnd := b.neighbours(k)
 	pitch, entries := b.below+b.above, b.entries
 	first, pivot := b.place(to, k), b.shifts[k]
 	for i, at := to, first; i < toEnd; i, at = i+1, at+pitch {
@@ -111,17 +115,6 @@ func (b *band) eliminate(k, to, toEnd, from, fromEnd int) bool {
 		entries[at] *= inverse
 	}
 	return true
-}
-
-func addScaled(dst []float64, a float64, x []float64) {
-	if len(x) >= shortRow {
-		vec.AddScaled(dst, a, x)
-		return
-	}
-	dst = dst[:len(x)]
-	for j, value := range x {
-		dst[j] += a * value
-	}
 }
 
 // layOut lists the order of elimination, and the rows of the two triangular solves, in that order and against it.

@@ -56,16 +56,12 @@ func chanceSlope(law kinetics.Size, size int64, arguments, slopes []float64) flo
 	return 0
 }
 
-func binomial(trials int64, chance float64) kinetics.Size {
-	return kinetics.Size{Law: kinetics.Binomial, Trials: trials, Chance: chance, Mean: float64(trials) * chance}
-}
-
 // binomialSlope returns the derivative of a binomial probability by the chance.
 func binomialSlope(trials, size int64, chance float64) float64 {
 	if trials == 0 {
 		return 0
 	}
-	fewer := binomial(trials-1, chance)
+	fewer := kinetics.Kept(trials-1, chance)
 	return float64(trials) * (fewer.Probability(size-1) - fewer.Probability(size))
 }
 

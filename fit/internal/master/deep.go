@@ -7,6 +7,7 @@ import (
 
 	"github.com/maxkin-dev/maxkin/fit/internal/law"
 	"github.com/maxkin-dev/maxkin/fit/internal/rows"
+	"github.com/maxkin-dev/maxkin/internal/numeric/vec"
 )
 
 // recordLogs gives a stationary law its Logs, for a cell whose probability underflows even in Units. The
@@ -21,7 +22,7 @@ func (p *pass) recordLogs(l *law.Law, binning *rows.Matrix) {
 	}
 	total, mean := floats.LogSumExp(logs), make([]float64, p.width)
 	for state, log := range logs {
-		addScaled(mean, math.Exp(log-total), scores[state*p.width:][:p.width])
+		vec.AddScaled(mean, math.Exp(log-total), scores[state*p.width:][:p.width])
 	}
 	l.Logs = make([]float64, len(l.Values))
 	for bin := range l.Bins() {
@@ -33,9 +34,9 @@ func (p *pass) recordLogs(l *law.Law, binning *rows.Matrix) {
 			log = logAdd(log, logs[state])
 		}
 		for _, state := range members {
-			addScaled(row, ratio(logs[state], log), scores[int(state)*p.width:][:p.width])
+			vec.AddScaled(row, ratio(logs[state], log), scores[int(state)*p.width:][:p.width])
 		}
-		addScaled(row, -1, mean)
+		vec.AddScaled(row, -1, mean)
 		row[0] = log - total
 	}
 }

@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/maxkin-dev/maxkin/internal/model/expr"
 	"github.com/maxkin-dev/maxkin/internal/model/kinetics"
 	"github.com/maxkin-dev/maxkin/internal/model/states"
+	"github.com/maxkin-dev/maxkin/internal/numeric/vec"
 	"github.com/maxkin-dev/maxkin/internal/solver/exact"
 )
 
@@ -25,42 +25,38 @@ func jumps(network *exact.Network, phase int) (list []jump) {
 		list = append(list, jump{name: fmt.Sprint(edits), apply: func(counts []int64) error { exact.Apply(edits, counts); return nil }})
 	}
 	for a, action := range network.Phases[phase].Actions {
-		list = appendAssignments(appendAssignments(list, network, action.Set, true), network, action.Add, false)
+		if action = network.LocalAction(action); len(action.Set)+len(action.Add) > 0 {
+			list = append(list, assignments(network, &action))
+		}
 		for _, species := range action.Divide {
-			if i := slices.Index(network.Species, species); i >= 0 {
-				list = append(list, jump{name: fmt.Sprint("divide", i), species: i, action: a})
-			}
+			list = append(list, jump{name: fmt.Sprint("divide", species), species: species, action: a})
 		}
 	}
 	return list
 }
 
-func appendAssignments(list []jump, network *exact.Network, all []kinetics.Assignment, set bool) []jump {
-	all = slices.DeleteFunc(slices.Clone(all), func(a kinetics.Assignment) bool { return !slices.Contains(network.Species, a.Index) })
-	if len(all) == 0 {
-		return list
+// assignments is the jump that sets and adds what an action does.
+func assignments(network *exact.Network, action *kinetics.Action) jump {
+	cell := network.NewCascade(make([]float64, len(network.Species)))
+	return jump{name: fmt.Sprint(action.Set, action.Add), apply: func(counts []int64) error {
+		loadCounts(cell, counts)
+		err := cell.Change(action)
+		storeCounts(counts, cell)
+		return err
+	}}
+}
+
+func loadCounts(cell *exact.Cascade, counts []int64) {
+	for i, count := range counts {
+		cell.Species[i] = float64(count)
 	}
-	name, before := fmt.Sprint(set), expr.Values{Species: make([]float64, len(network.Model.Species))}
-	for _, a := range all {
-		name += fmt.Sprint(" ", a.Index, "=", a.Value)
+}
+
+func storeCounts(counts []int64, cell *exact.Cascade) []int64 {
+	for i, count := range cell.Species {
+		counts[i] = int64(count)
 	}
-	return append(list, jump{name: name, apply: func(counts []int64) error {
-		for i, species := range network.Species {
-			before.Species[species] = float64(counts[i])
-		}
-		for _, a := range all {
-			value, i := a.Value.Eval(&before), slices.Index(network.Species, a.Index)
-			count, whole := kinetics.Molecules(value)
-			if !whole {
-				return network.Model.ValueError(a.Line, a.Index, value)
-			}
-			if set {
-				counts[i] = 0
-			}
-			counts[i] += count
-		}
-		return nil
-	}})
+	return counts
 }
 
 // reach returns the states within the caps that a jump leads to from a set.
@@ -90,7 +86,7 @@ func (p *pass) carry(j *jump, y []float64, width int, leaks []float64) error {
 				return err
 			}
 		} else if to := p.states.Find(next); to >= 0 {
-			addScaled(y[to*width:][:width], 1, row)
+			vec.AddScaled(y[to*width:][:width], 1, row)
 		} else if species := overCap(next, p.solver.caps); species >= 0 {
 			leaks[species] += math.Abs(row[0])
 		}
@@ -107,8 +103,8 @@ func (p *pass) divide(species int, keep float64, slopes, y []float64, width int)
 		row, count := before[state*width:][:width], p.states.At(state)[species]
 		for n := len(chances); n <= int(count); n++ {
 			chances = append(chances, make([]float64, n+1))
-			addScaled(chances[n][:n], 1-keep, chances[n-1])
-			addScaled(chances[n][1:], keep, chances[n-1])
+			vec.AddScaled(chances[n][:n], 1-keep, chances[n-1])
+			vec.AddScaled(chances[n][1:], keep, chances[n-1])
 		}
 		copy(next, p.states.At(state))
 		for kept, chance := range chances[count] {
@@ -117,9 +113,9 @@ func (p *pass) divide(species int, keep float64, slopes, y []float64, width int)
 			if to < 0 {
 				continue
 			}
-			addScaled(y[to*width:][:width], chance, row)
+			vec.AddScaled(y[to*width:][:width], chance, row)
 			if slopes != nil {
-				addScaled(y[to*width+1:][:len(slopes)], row[0]*binomialSlope(count, int64(kept), keep), slopes)
+				vec.AddScaled(y[to*width+1:][:len(slopes)], row[0]*binomialSlope(count, int64(kept), keep), slopes)
 			}
 		}
 	}

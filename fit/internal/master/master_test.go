@@ -157,6 +157,43 @@ func TestFarTailsAreExact(t *testing.T) {
 	}
 }
 
+// Nearly all of this law lies in two peaks, near 2 and 328, and the valley between them has under 1e-20 of it.
+// A chain has p(n + 1)/p(n) = birth(n)/death(n + 1).
+func TestSlopesAreExactAcrossADeepValley(t *testing.T) {
+	_, q := lawtest.Question(t, `species = { X = 0 }
+		parameters = { low = 2, high = 326, g = 1 }
+		reactions = { m = { equation = "0 -> X", propensity = "low + high * (X >= 60)" }, d = "X -> 0 @ g" }`, []float64{steady}, "X")
+	q.LeastCaps = []int64{600}
+	values := q.Model.ParameterValues()
+	l := lawtest.Solve(t, solverOf(t, q), values, true)[0]
+	want := make([]float64, 3) // the slopes of ln p(n)/p(0)
+	for n := range 400 {
+		row, first := l.At(n), l.At(0)
+		for k := range want {
+			if got := row[1+k]/row[0] - first[1+k]/first[0]; !(math.Abs(got-want[k]) < 1e-10*(1+math.Abs(want[k]))) {
+				t.Fatalf("at %d the slope by parameter %d is %v, want %v", n, k, got, want[k])
+			}
+		}
+		birth := values[0]
+		if n >= 60 {
+			birth += values[1]
+			want[1] += 1 / birth
+		}
+		want[0], want[2] = want[0]+1/birth, want[2]-1
+	}
+	if low, valley, high := l.At(2)[0], l.At(60)[0], l.At(328)[0]; valley > 1e-20*min(low, high) {
+		t.Errorf("the peaks have %v and %v, and the valley has %v", low, high, valley)
+	}
+}
+
+func TestSlopesOfTheEliminationMatchDifferences(t *testing.T) {
+	_, q := lawtest.Question(t, `species = { X = 0 }
+		parameters = { k = 2, g = 0.5, h = 0.1 }
+		reactions = { m = "0 -> 3 X @ k", d = "X -> 0 @ g", e = "2 X -> 0 @ h" }`, []float64{steady}, "X")
+	q.LeastCaps = []int64{0}
+	lawtest.CheckSlopes(t, solverOf(t, q), q, 1e-6)
+}
+
 func TestValuesThatReshapeTheModelAreFollowed(t *testing.T) {
 	_, q := lawtest.Question(t, `species = { X = "floor(n)" }
 		parameters = { n = 3.5 }

@@ -42,6 +42,7 @@ type pass struct {
 	band                               band
 	stages                             rows.Table
 	column, weights, stays, lost, made []float64
+	factorSlopes                       []float64
 }
 
 // spend counts work that is about to be done.
@@ -124,7 +125,7 @@ func (p *pass) enter(k int) error {
 		return err
 	}
 	for state, after := range p.change(p.y) {
-		addScaled(p.y[state*p.width+1:][:len(speeds)], before[state]-after, speeds)
+		vec.AddScaled(p.y[state*p.width+1:][:len(speeds)], before[state]-after, speeds)
 	}
 	return nil
 }

@@ -1,7 +1,6 @@
 package master
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -78,7 +77,7 @@ func newSpace(network *exact.Network, caps []int64, views [][]int) *space {
 	} else if !fits {
 		return nil
 	}
-	s.sort(network)
+	s.sort(network, caps)
 	for r := range network.Reactions {
 		if !s.link(network, r, caps, t) {
 			return nil
@@ -187,41 +186,22 @@ func eachSize(counts, caps []int64, bursts []sizeRange, visit func() bool) (more
 	return more
 }
 
-// sort puts the states in the lexical order that gives elimination the narrowest band.
-func (s *space) sort(network *exact.Network) {
-	set, width := s.states, len(network.Species)
-	low, high := slices.Repeat([]int64{math.MaxInt64}, width), make([]int64, width)
-	for i := range set.Len() {
-		for c, count := range set.At(i) {
-			low[c], high[c] = min(low[c], count), max(high[c], count)
+// sort puts the states in the order for elimination. A burst counts as a jump of half its species' cap.
+func (s *space) sort(network *exact.Network, caps []int64) {
+	set, jumps := s.states, make([]int64, len(caps))
+	for r, reaction := range network.Reactions {
+		for _, term := range reaction.Change {
+			jumps[term.Species] = max(jumps[term.Species], term.Count, -term.Count)
 		}
-	}
-	burst := make([]bool, width)
-	for r := range network.Reactions {
 		for _, b := range network.DeclaredBursts(r) {
-			burst[b.Species] = true
+			jumps[b.Species] = max(jumps[b.Species], caps[b.Species]/2)
 		}
 	}
-	// The slowest count should be one with many values that moves in small steps.
-	levels := func(c int) int64 {
-		if burst[c] {
-			return min(high[c]-low[c], 2)
-		}
-		return high[c] - low[c]
-	}
-	fastest := make([]int, width)
-	for c := range fastest {
-		fastest[c] = c
-	}
-	slices.SortStableFunc(fastest, func(a, b int) int { return cmp.Compare(levels(a), levels(b)) })
-	order, spare := set.All(), make([]int, set.Len())
-	for _, c := range fastest {
-		order, spare = states.SortByLevel(order, spare, func(i int) int64 { return set.At(i)[c] - low[c] }, high[c]-low[c])
-	}
-	s.states = states.NewSet(width)
+	order, _ := set.BandOrder(jumps, make([]int32, set.Len()), make([]int32, set.Len()))
+	s.states = states.NewSet(len(caps))
 	s.states.Reserve(set.Len())
 	for _, i := range order {
-		s.states.Add(set.At(i))
+		s.states.Add(set.At(int(i)))
 	}
 }
 

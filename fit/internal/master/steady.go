@@ -1,7 +1,6 @@
 package master
 
 import (
-	"math"
 	"slices"
 
 	"github.com/maxkin-dev/maxkin/fit/internal/law"
@@ -19,8 +18,6 @@ const (
 	// as many digits; without them the steps are endless for all purposes, so a fit's last check would tell.
 	settlingWaits, endlessWaits = 1e7, 1e20
 	settlingSteps               = 4
-	// differenceStep is relative. It balances the error of a difference against rounding.
-	differenceStep = 1e-7
 )
 
 // rest replaces y by the stationary law of the loaded generator.
@@ -28,17 +25,15 @@ func (p *pass) rest() error {
 	if err := p.spend(p.factorWork() + p.sweepWork()); err != nil {
 		return err
 	}
-	nearby, steps, err := p.nearbyStationary()
-	if err != nil {
-		return err
+	if p.solver.LeastCaps != nil { // see addFactorSlopes
+		if err := p.spend(float64(len(p.solver.By)) * p.factorWork()); err != nil {
+			return err
+		}
 	}
-	switch p.factorised = p.findStationary(); {
-	case !p.factorised:
-		p.settle()
-	case nearby != nil:
-		p.addDifferences(nearby, steps)
-	default:
+	if p.factorised = p.findStationary(); p.factorised {
 		p.addStationarySlopes()
+	} else {
+		p.settle()
 	}
 	p.addStationaryLeaks()
 	return p.checkRates(p.y)
@@ -88,8 +83,13 @@ func (p *pass) addStationarySlopes() {
 		return
 	}
 	clear(y)
-	p.addSources(y, 1, p.column, 1)
-	p.band.solve(y, width)
+	if p.solver.LeastCaps != nil {
+		p.addFactorSlopes()
+	} else {
+		p.addSources(y, 1, p.column, 1)
+		p.band.forward.Apply(y, y, width)
+	}
+	p.band.backward.Apply(y, y, width)
 	for first := 0; first < width; first += 4 { // four lanes at a time, in one pass
 		var a, b, c, d float64
 		for at := first; at < len(y); at += width {
@@ -104,41 +104,6 @@ func (p *pass) addStationarySlopes() {
 	}
 	for i, x := range p.column {
 		y[i*width] = x
-	}
-}
-
-// nearbyStationary returns the law after a small step in each parameter, if it may have peaks far apart.
-// The equations for its derivatives then divide rounding errors by the probability of the valley, while
-// the law itself keeps all its digits.
-func (p *pass) nearbyStationary() (laws [][]float64, steps []float64, err error) {
-	if p.solver.LeastCaps == nil || p.width == 1 {
-		return nil, nil, nil
-	}
-	if err := p.spend(float64(len(p.solver.By)) * (p.factorWork() + p.sweepWork())); err != nil {
-		return nil, nil, err
-	}
-	own, t := p.values.Parameters, p.values.Time
-	for _, parameter := range p.solver.By {
-		step := differenceStep * max(math.Abs(own[parameter]), differenceStep)
-		p.values.Parameters = slices.Clone(own)
-		if p.values.Parameters[parameter] += step; p.load(p.formulas, t) != nil || !p.findStationary() {
-			laws = nil
-			break
-		}
-		laws, steps = append(laws, slices.Clone(p.column)), append(steps, step)
-	}
-	p.values.Parameters = own
-	return laws, steps, p.load(p.formulas, t)
-}
-
-// addDifferences is addStationarySlopes from the laws of nearbyStationary.
-func (p *pass) addDifferences(nearby [][]float64, steps []float64) {
-	clear(p.y)
-	for i, x := range p.column {
-		p.y[i*p.width] = x
-		for k, step := range steps {
-			p.y[i*p.width+1+k] = (nearby[k][i] - x) / step
-		}
 	}
 }
 

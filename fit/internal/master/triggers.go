@@ -32,24 +32,15 @@ func (t *triggers) follow(from, to []int64) []int64 {
 	if c == nil || t.err != nil {
 		return to
 	}
-	load := func(counts []int64) {
-		for i, count := range counts {
-			c.Species[i] = float64(count)
-		}
-	}
-	load(from)
+	loadCounts(c, from)
 	for i, rule := range c.Rules {
 		c.Recall(i, rule.Condition)
 	}
-	load(to)
+	loadCounts(c, to)
 	for action := new(kinetics.Action); action != nil && t.err == nil; {
 		action, t.err = c.Next()
 	}
-	after := make([]int64, len(to))
-	for i, count := range c.Species {
-		after[i] = int64(count)
-	}
-	return after
+	return storeCounts(make([]int64, len(to)), c)
 }
 
 // rulesText writes down a phase's triggered events, with their parameters folded in.

@@ -1,9 +1,10 @@
 package master
 
 import (
-	"math"
+	"slices"
 
 	"github.com/maxkin-dev/maxkin/fit/internal/law"
+	"github.com/maxkin-dev/maxkin/internal/model/states"
 	"github.com/maxkin-dev/maxkin/internal/numeric/vec"
 )
 
@@ -14,8 +15,11 @@ const leastWeight = 1e-300
 // term is positive, so small probabilities are as accurate as large ones. Λ is held fixed in derivatives.
 func (p *pass) uniformise(duration, fastest float64) error {
 	fastest = max(fastest, 1e-3/duration)
-	weights := p.poissonWeights(fastest*duration, max(p.negligible/law.Unit, leastWeight))
-	if err := p.spend(float64(len(weights)) * p.productWork()); err != nil {
+	// The derivative of term k is as large as the weight of the term before, which matters for a small mean.
+	mean := fastest * duration
+	weights := states.Weights(poisson(mean), max(p.negligible/law.Unit*min(mean, 1), leastWeight))
+	first, terms := int(weights[0].Count), int(weights[len(weights)-1].Count)+1
+	if err := p.spend(float64(terms) * p.productWork()); err != nil {
 		return err
 	}
 	p.setProduct(1, 1/fastest)
@@ -24,15 +28,16 @@ func (p *pass) uniformise(duration, fastest float64) error {
 	copy(term, p.y)
 	clear(p.y)
 	// The time spent at term k is P(N > k)/Λ. The sum from the top keeps the digits of its tail.
-	p.stays = vec.Resize(p.stays, len(weights))
-	for k, later := len(weights)-1, 0.0; k >= 0; k-- {
-		p.stays[k], later = later/fastest, later+weights[k]
+	p.stays = vec.Resize(p.stays, len(weights)+1)
+	p.stays[len(weights)] = 0
+	for i, weight := range slices.Backward(weights) {
+		p.stays[i] = p.stays[i+1] + weight.Probability/fastest
 	}
-	for k, weight := range weights {
-		if weight > 0 {
-			vec.AddScaled(p.y, weight, term)
+	for k := range terms {
+		if k >= first {
+			vec.AddScaled(p.y, weights[k-first].Probability, term)
 		}
-		p.addOverflow(p.leaks, p.stays[k], term)
+		p.addOverflow(p.leaks, p.stays[max(k-first+1, 0)], term)
 		p.product.Apply(next, term, p.width)
 		p.addSources(next, 1/fastest, term, p.width)
 		term, next = next, term
@@ -41,25 +46,4 @@ func (p *pass) uniformise(duration, fastest float64) error {
 		}
 	}
 	return nil
-}
-
-// poissonWeights lists a Poisson law from 0 up to where its terms fall under a cut.
-func (p *pass) poissonWeights(mean, cut float64) []float64 {
-	mode := int(mean)
-	weights := vec.Resize(p.weights, mode+1)
-	clear(weights)
-	weights[mode] = poisson(mean).Probability(int64(mode))
-	for k := mode; k > 0 && weights[k] > leastWeight; k-- {
-		weights[k-1] = weights[k] * float64(k) / mean
-	}
-	for k := mode; weights[k] > cut/math.Sqrt(1+mean) || k < 2; k++ {
-		weights = append(weights, weights[k]*mean/float64(k+1))
-	}
-	total := 0.0
-	for _, weight := range weights {
-		total += weight
-	}
-	scale(weights, 1/total)
-	p.weights = weights
-	return weights
 }

@@ -50,6 +50,18 @@ func SizeOutcomes(size kinetics.Size, negligible float64) (outcomes []Outcome) {
 	return outcomes
 }
 
+// Weights is SizeOutcomes, scaled to sum to 1.
+func Weights(size kinetics.Size, negligible float64) []Outcome {
+	outcomes, sum := SizeOutcomes(size, negligible), 0.0
+	for _, o := range outcomes {
+		sum += o.Probability
+	}
+	for i := range outcomes {
+		outcomes[i].Probability /= sum
+	}
+	return outcomes
+}
+
 // binomialOutcomes goes out from the mode. Each tail lies under a geometric series with the ratio of its
 // first two terms.
 func binomialOutcomes(size kinetics.Size, negligible float64) []Outcome {

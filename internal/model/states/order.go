@@ -52,3 +52,27 @@ func SortByLevel[N int | int32](numbers, spare []N, level func(N) int64, top int
 	}
 	return spare, numbers
 }
+
+// BandOrder lists the states in the lexical order that gives elimination a narrow band, given the longest jump in
+// each count: the count that takes the most jumps to cross runs slowest. The two slices are as for SortByLevel,
+// with room for every state.
+func (s *Set) BandOrder(jumps []int64, order, spare []int32) (sorted, left []int32) {
+	low, high, axes := slices.Clone(s.At(0)), slices.Clone(s.At(0)), make([]int, s.width)
+	for state := range order {
+		order[state] = int32(state)
+		for i, count := range s.At(state) {
+			low[i], high[i] = min(low[i], count), max(high[i], count)
+		}
+	}
+	for i := range axes {
+		axes[i] = i
+	}
+	levels := func(i int) int64 { return (high[i] - low[i]) / max(jumps[i], 1) }
+	slices.SortStableFunc(axes, func(a, b int) int { return cmp.Compare(levels(a), levels(b)) })
+	for _, i := range axes {
+		if high[i] > low[i] {
+			order, spare = SortByLevel(order, spare, func(state int32) int64 { return s.At(int(state))[i] - low[i] }, high[i]-low[i])
+		}
+	}
+	return order, spare
+}

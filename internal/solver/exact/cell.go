@@ -37,7 +37,7 @@ func (n *Network) Local(formula *expr.Node) *expr.Node { return formula.Substitu
 // Actions returns those at the start of a phase, as far as they change the network's slots.
 func (n *Network) Actions(phase int) (actions []kinetics.Action) {
 	for _, a := range n.Phases[phase].Actions {
-		if a = n.localAction(a); len(a.Set)+len(a.Add)+len(a.Divide) > 0 {
+		if a = n.LocalAction(a); len(a.Set)+len(a.Add)+len(a.Divide) > 0 {
 			actions = append(actions, a)
 		}
 	}
@@ -49,13 +49,14 @@ func (n *Network) Rules(phase int) (rules []kinetics.Rule) {
 	for _, i := range n.Triggers {
 		rule := n.Phases[phase].Rules[i]
 		rule.Condition, rule.Before = n.Local(rule.Condition), n.Local(rule.Before)
-		rule.Delay, rule.Action = rule.Delay.Mapped(n.Local), n.localAction(rule.Action)
+		rule.Delay, rule.Action = rule.Delay.Mapped(n.Local), n.LocalAction(rule.Action)
 		rules = append(rules, rule)
 	}
 	return rules
 }
 
-func (n *Network) localAction(a kinetics.Action) kinetics.Action {
+// LocalAction returns what an action does to the network, in its own slots.
+func (n *Network) LocalAction(a kinetics.Action) kinetics.Action {
 	kept := func(changes []kinetics.Assignment) (local []kinetics.Assignment) {
 		for _, change := range changes {
 			if slot := n.numbers[change.Index]; slot >= 0 {

@@ -1,11 +1,8 @@
 package fsp
 
 import (
-	"cmp"
 	"math"
-	"slices"
 
-	"github.com/maxkin-dev/maxkin/internal/model/states"
 	"github.com/maxkin-dev/maxkin/internal/numeric/vec"
 )
 
@@ -60,34 +57,14 @@ func (b *band) bytes() float64 {
 	return bandBytes*float64(b.start[len(b.order)]) + seriesBytes*float64(len(b.order))
 }
 
-// sortNodes sorts by one coordinate after another, ending with the one that has the most levels.
 func (b *band) sortNodes(g *graph) {
-	type axis struct {
-		index           int
-		low, high, jump int64
-	}
-	axes := make([]axis, len(g.key))
-	for i, count := range g.nodes.At(0) {
-		axes[i] = axis{i, count, count, 1}
-	}
-	b.order, b.rank = extended(b.order[:0], g.size()), extended(b.rank[:0], g.size())
-	for node := range b.order {
-		b.order[node] = int32(node)
-		for i, count := range g.nodes.At(node) {
-			axes[i].low, axes[i].high = min(axes[i].low, count), max(axes[i].high, count)
-		}
-	}
+	jumps := make([]int64, len(g.key))
 	for _, c := range g.channels {
 		for _, term := range c.moves[len(c.moves)-1].change {
-			axes[term.Species].jump = max(axes[term.Species].jump, term.Count, -term.Count)
+			jumps[term.Species] = max(jumps[term.Species], term.Count, -term.Count)
 		}
 	}
-	slices.SortStableFunc(axes, func(a, b axis) int { return cmp.Compare((a.high-a.low)/a.jump, (b.high-b.low)/b.jump) })
-	for _, a := range axes {
-		if a.high > a.low {
-			b.order, b.rank = states.SortByLevel(b.order, b.rank, func(node int32) int64 { return g.nodes.At(int(node))[a.index] - a.low }, a.high-a.low)
-		}
-	}
+	b.order, b.rank = g.nodes.BandOrder(jumps, extended(b.order[:0], g.size()), extended(b.rank[:0], g.size()))
 	for k, node := range b.order {
 		b.rank[node] = int32(k)
 	}

@@ -95,18 +95,7 @@ func poissonWidth(mean float64) float64 { return 1 + 6*math.Sqrt(mean) }
 
 // poissonWeights lists a Poisson law without its tails, scaled to sum to 1.
 func poissonWeights(mean, tails float64) []states.Outcome {
-	return weights(kinetics.Size{Law: kinetics.Poisson, Mean: mean}, tails)
-}
-
-func weights(size kinetics.Size, tails float64) []states.Outcome {
-	outcomes, sum := states.SizeOutcomes(size, tails), 0.0
-	for _, o := range outcomes {
-		sum += o.Probability
-	}
-	for i := range outcomes {
-		outcomes[i].Probability /= sum
-	}
-	return outcomes
+	return states.Weights(kinetics.Size{Law: kinetics.Poisson, Mean: mean}, tails)
 }
 
 func (g *graph) withBurst(moves []move, b exact.Burst) (longer []move, err error) {
@@ -117,7 +106,7 @@ func (g *graph) withBurst(moves []move, b exact.Burst) (longer []move, err error
 	if float64(len(moves))*width > float64(g.maxNodes) {
 		return nil, &LimitError{g.maxNodes}
 	}
-	for _, size := range weights(b.Size, burstTail) {
+	for _, size := range states.Weights(b.Size, burstTail) {
 		for _, m := range moves {
 			change := append(slices.Clip(m.change), kinetics.Term{Species: b.Species, Count: size.Count})
 			longer = append(longer, move{change, m.probability * size.Probability})

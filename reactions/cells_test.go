@@ -1,6 +1,8 @@
 package reactions_test
 
 import (
+	"archive/zip"
+	"bytes"
 	"errors"
 	"os"
 	"path/filepath"
@@ -97,5 +99,20 @@ func TestAnInputsFileMeansWhatItsListsDo(t *testing.T) {
 		if mistake == "" && (err != nil || got.TOML() != want.TOML()) || mistake != "" && (err == nil || !strings.Contains(err.Error(), mistake)) {
 			t.Errorf("%q: got %v", table, err)
 		}
+	}
+}
+
+func TestAWorkbookIsRefusedWithAdviceWhereItsReaderIsNotImported(t *testing.T) {
+	var book bytes.Buffer
+	archive := zip.NewWriter(&book)
+	archive.Create("xl/workbook.xml")
+	archive.Close()
+	t.Chdir(t.TempDir())
+	if err := os.WriteFile("u.xlsx", book.Bytes(), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	const model = "species.X = 0\nreactions.make = '0 -> X @ u'\ninputs.u = { file = 'u.xlsx', time = 't', value = 'u' }"
+	if _, err := reactions.Parse("m.toml", []byte(model)); err == nil || !strings.Contains(err.Error(), "reactions/xlsx") {
+		t.Errorf("got %v", err)
 	}
 }

@@ -23,7 +23,8 @@ func Load(path string) (*Network, error) {
 
 // Parse reads the content of a model file, in UTF-8, UTF-16, UTF-32 or Windows-1252. The file name
 // appears in errors, and names a model that has no name of its own. The files of inputs are read from
-// its folder. The error holds an *Error for each mistake in the file.
+// its folder; a workbook among them needs an import of package xlsx. The error holds an *Error for
+// each mistake in the file.
 func Parse(fileName string, content []byte) (*Network, error) {
 	unchecked := new(kinetics.Unchecked)
 	unchecked.Faults.File = fileName

@@ -25,6 +25,7 @@ import (
 	"github.com/maxkin-dev/maxkin/cmd/maxkin/internal/heap"
 	"github.com/maxkin-dev/maxkin/internal/fault"
 	"github.com/maxkin-dev/maxkin/internal/input/text"
+	_ "github.com/maxkin-dev/maxkin/reactions/xlsx" // any table may be a workbook
 )
 
 // The exit codes.

@@ -3,6 +3,7 @@ package sheet
 import (
 	"archive/zip"
 	"fmt"
+	"html"
 	"io"
 	"os"
 	"strings"
@@ -10,6 +11,8 @@ import (
 	"time"
 
 	"github.com/xuri/excelize/v2"
+
+	_ "github.com/maxkin-dev/maxkin/reactions/xlsx"
 )
 
 // edited returns an archive with a text replaced in its parts.
@@ -47,7 +50,7 @@ func TestASavedWorkbookIsReadAsStored(t *testing.T) {
 }
 
 func TestASheetOfNotesIsPassedOver(t *testing.T) {
-	book := workbook("<sheetData><row>"+words("Notes")+"</row></sheetData>", underHeader(words("a")+number("1")))
+	book := bookOf("<sheetData><row>"+words("Notes")+"</row></sheetData>", underHeader(words("a")+number("1")))
 	r, err := NewReader("t.xlsx", strings.NewReader(book), Options{})
 	if err != nil || !strings.Contains(fmt.Sprint(r.Warnings()), `read the sheet "S2" alone, and not "S1"`) {
 		t.Errorf("got %+v, %v", r, err)
@@ -55,21 +58,22 @@ func TestASheetOfNotesIsPassedOver(t *testing.T) {
 }
 
 func TestFormatsOfDatesAreKnown(t *testing.T) {
-	for want, codes := range map[cellKind][]string{
-		asStored:   {"General", "GENERAL", "0.00E+00", "@", `0" days"`, `0\d`, "[Red]0;[Magenta]-0", `_-* #,##0_-`, "[$-409]0", ""},
-		asDate:     {"d-mmm", "mmm", `DD\-MMM`, "[$-409]mmm-yy;@", "yyyy-mm-dd h:mm:ss"},
-		asDuration: {"[h]:mm", "mm:ss.0", "h:mm AM/PM", "[mm]"},
+	for want, codes := range map[string][]string{
+		"45352":         {"General", "GENERAL", "0.00E+00", "@", `0" days"`, `0\d`, "[Red]0;[Magenta]-0", `_-* #,##0_-`, "[$-409]0", ""},
+		"2024-03-01":    {"d-mmm", "mmm", `DD\-MMM`, "[$-409]mmm-yy;@", "yyyy-mm-dd h:mm:ss"},
+		"1088448:00:00": {"[h]:mm", "mm:ss.0", "h:mm AM/PM", "[mm]"},
 	} {
 		for _, code := range codes {
-			if got := kindOfCode(code); got != want {
-				t.Errorf("%q is of kind %d, want %d", code, got, want)
+			book := edited(bookOf(underHeader(`<c s="3"><v>45352</v></c>`+number("1"))), "[h]:mm", html.EscapeString(code))
+			if got, err := describe(book); err != nil || got != want+"=1" {
+				t.Errorf("in the format %q it reads %q, not %q: %v", code, got, want, err)
 			}
 		}
 	}
 }
 
 func TestDamageNeverShortensASheet(t *testing.T) {
-	sound := workbook(underHeader(words("a")+number("1"), words("b")+number("2"), words("c")+number("3")))
+	sound := bookOf(underHeader(words("a")+number("1"), words("b")+number("2"), words("c")+number("3")))
 	for _, edit := range [][2]string{
 		{"<v>2</v>", "<v>2&</v>"},
 		{"<c><v>2", `<c s="x"><v>2`},
@@ -99,7 +103,7 @@ func TestALargeSheetNeedsNoTemporaryFile(t *testing.T) {
 	t.Setenv("TMPDIR", dir)
 	var packed strings.Builder
 	w := zip.NewWriter(&packed)
-	small := workbook(underHeader(words("a") + number("1")))
+	small := bookOf(underHeader(words("a") + number("1")))
 	r, _ := zip.NewReader(strings.NewReader(small), int64(len(small)))
 	for _, part := range r.File {
 		w.Copy(part)

@@ -32,9 +32,9 @@ func zipped(namesAndContents ...string) string {
 	return packed.String()
 }
 
-// workbook has the sheets S1, S2, …, the shared strings "name" and "mean", and the styles 1 for a date,
+// bookOf has the sheets S1, S2, …, the shared strings "name" and "mean", and the styles 1 for a date,
 // 2 for whole numbers and 3 for a duration.
-func workbook(sheets ...string) string {
+func bookOf(sheets ...string) string {
 	const (
 		office  = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
 		spaces  = ` xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main" xmlns:r="` + office + `">`
@@ -80,9 +80,9 @@ func TestFormatsReadAlike(t *testing.T) {
 	for form, content := range map[string]string{
 		"gzip":                gzipped(clean),
 		"joined gzip":         gzipped(clean[:12]) + gzipped(clean[12:]),
-		"workbook":            workbook(cells),
-		"second sheet":        workbook("", "<sheetData><row>"+words("Notes")+"</row></sheetData>", cells),
-		"gzipped workbook":    gzipped(workbook(cells)),
+		"workbook":            bookOf(cells),
+		"second sheet":        bookOf("", "<sheetData><row>"+words("Notes")+"</row></sheetData>", cells),
+		"gzipped workbook":    gzipped(bookOf(cells)),
 		"write.table":         `"name" "mean"` + "\n" + `"1" "a b" 1.234` + "\n" + `"2" "c" 3` + "\n",
 		"without row names":   `"name" "mean"` + "\n" + `"a b" 1.234` + "\n" + `"c" 3` + "\n",
 		"with commas":         `"name","mean"` + "\n" + `"1","a b",1.234` + "\n" + `"2","c",3` + "\n",
@@ -121,14 +121,14 @@ func TestWorkbookCellsKeepTheirKind(t *testing.T) {
 	merged := underHeader(words("WT")+number("1"), "<c/>"+number("2"), "<c/>"+number("3")) + `<mergeCells><mergeCell ref="B3:B4"/></mergeCells>`
 	kinds := underHeader(`<c s="1"><v>45537</v></c>`+number("1"), `<c s="3"><v>1.0625</v></c>`+number("2"), `<c t="b"><v>1</v></c>`+number("3"))
 	for content, want := range map[string]string{merged: "WT=1 WT=2 =3", kinds: "2024-09-02=1 25:30:00=2 TRUE=3"} {
-		if got, err := describe(workbook(content)); err != nil || got != want {
+		if got, err := describe(bookOf(content)); err != nil || got != want {
 			t.Errorf("got %q, %v; want %s", got, err, want)
 		}
 	}
 }
 
 func TestSheetsAreChosen(t *testing.T) {
-	book := workbook(underHeader(words("a")+number("1")), underHeader(words("b")+number("2")))
+	book := bookOf(underHeader(words("a")+number("1")), underHeader(words("b")+number("2")))
 	for name, want := range map[string]string{"": `a [t.xlsx: read the sheet "S1" alone, and not "S2"`, "s2": "b []"} {
 		r, err := NewReader("t.xlsx", strings.NewReader(book), Options{Sheet: name})
 		if err != nil {
@@ -148,14 +148,14 @@ func TestDamagedAndForeignFilesAreNamed(t *testing.T) {
 	for _, c := range [][2]string{
 		{packed[:len(packed)-5], "damaged or cut short"},
 		{gzipped(packed), "unpack it first"},
-		{workbook(underHeader(sound))[:300], "damaged or cut short"},
-		{workbook(underHeader(sound, sound+"<c>", sound)), "damaged or cut short"},
-		{workbook(underHeader(sound, `<c t="s"><v>9</v></c>`)), "is lost"},
-		{workbook(underHeader(sound) + `<row r="1"/>`), "out of place"},
-		{workbook(underHeader(words("a") + `<c r="ZZZZ3"><v>1</v></c>`)), "out of place"},
-		{workbook(underHeader(words("a") + `<c s="1"><v>45537</v></c>`)), `t.csv:3: "2024-09-02" is not a number`},
-		{workbook(underHeader(words("a") + `<c><f>B1*2</f></c>`)), `t.csv:3: "=B1*2" is not a number`},
-		{workbook(""), "no table"},
+		{bookOf(underHeader(sound))[:300], "damaged or cut short"},
+		{bookOf(underHeader(sound, sound+"<c>", sound)), "damaged or cut short"},
+		{bookOf(underHeader(sound, `<c t="s"><v>9</v></c>`)), "is lost"},
+		{bookOf(underHeader(sound) + `<row r="1"/>`), "out of place"},
+		{bookOf(underHeader(words("a") + `<c r="ZZZZ3"><v>1</v></c>`)), "out of place"},
+		{bookOf(underHeader(words("a") + `<c s="1"><v>45537</v></c>`)), `t.csv:3: "2024-09-02" is not a number`},
+		{bookOf(underHeader(words("a") + `<c><f>B1*2</f></c>`)), `t.csv:3: "=B1*2" is not a number`},
+		{bookOf(""), "no table"},
 		{zipped("cells.csv", "name,mean\n"), "not an .xlsx workbook"},
 		{"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", "Save As"},
 		{"\x89HDF\r\n\x1a\n", "filtered_feature_bc_matrix"},
@@ -183,7 +183,7 @@ func TestArchivesStayWithinTheLimit(t *testing.T) {
 	if n, err := io.Copy(io.Discard, in); n > harmlessSize || !strings.Contains(fmt.Sprint(err), "past the limit") {
 		t.Errorf("gzip gave %d bytes, and %v", n, err)
 	}
-	if _, err := describe(workbook(strings.Repeat(megabyte, 17))); !strings.Contains(fmt.Sprint(err), "past the limit") {
+	if _, err := describe(bookOf(strings.Repeat(megabyte, 17))); !strings.Contains(fmt.Sprint(err), "past the limit") {
 		t.Errorf("a workbook gave %v", err)
 	}
 }
@@ -216,7 +216,7 @@ func readAll(t *testing.T, content string) {
 }
 
 func FuzzFile(f *testing.F) {
-	for _, seed := range []string{"name,mean\na,1\n", "sep=;\nmean;x\n1,5;2\n", "\"mean\" \"x\"\n\"1\" 2 3\n", gzipped("mean\n1\n"), workbook(underHeader(number("1")))} {
+	for _, seed := range []string{"name,mean\na,1\n", "sep=;\nmean;x\n1,5;2\n", "\"mean\" \"x\"\n\"1\" 2 3\n", gzipped("mean\n1\n"), bookOf(underHeader(number("1")))} {
 		f.Add(seed)
 	}
 	f.Fuzz(readAll)
@@ -225,5 +225,5 @@ func FuzzFile(f *testing.F) {
 // FuzzSheet gets past the archive's checksums.
 func FuzzSheet(f *testing.F) {
 	f.Add(underHeader(words("a")+`<c r="C3" s="1"><f>x</f><v>1</v></c>`, `<c t="s"><v>1</v></c>`) + `<mergeCell ref="B3:B4"/>`)
-	f.Fuzz(func(t *testing.T, sheet string) { readAll(t, workbook(sheet)) })
+	f.Fuzz(func(t *testing.T, sheet string) { readAll(t, bookOf(sheet)) })
 }

@@ -1,4 +1,4 @@
-package sheet
+package xlsx
 
 import (
 	"fmt"
@@ -35,9 +35,7 @@ func (b *book) rows(t tab) (_ *tabRows, err error) {
 	return &tabRows{tabCheck: check, stream: stream, from1904: b.from1904, spanning: map[int32]span{}}, err
 }
 
-// next returns the next row that holds anything, with its number, which rises from 1. A cell that is
-// merged over several rows is in each. After the last row the error is io.EOF.
-func (r *tabRows) next() (number int, cells []string, err error) {
+func (r *tabRows) Next() (number int, cells []string, err error) {
 	defer recoverDamage(&err)
 	for !slices.ContainsFunc(cells, func(cell string) bool { return cell != "" }) {
 		if r.row == r.last.row {

@@ -1,22 +1,29 @@
-package sheet
+package xlsx
 
 import (
-	"archive/zip"
 	"bytes"
 	"encoding/xml"
-	"errors"
 	"fmt"
-	"io"
 	"path"
 	"strings"
 
 	"github.com/xuri/excelize/v2"
+
+	"github.com/maxkin-dev/maxkin/internal/input/workbook"
 )
 
-var (
-	errOtherArchive = errors.New("the archive holds no workbook")
-	errTooLarge     = errors.New("the workbook unpacks past the limit")
-)
+func init() { workbook.Open = open }
+
+func open(content []byte) (sheets []workbook.Sheet, err error) {
+	b, err := openBook(content)
+	if err != nil {
+		return nil, err
+	}
+	for _, t := range b.tabs {
+		sheets = append(sheets, workbook.Sheet{Name: t.name, Hidden: t.hidden, Rows: func() (workbook.Rows, error) { return b.rows(t) }})
+	}
+	return sheets, nil
+}
 
 // stringsPart is the only name under which excelize looks for the texts that cells share.
 const stringsPart = "xl/sharedStrings.xml"
@@ -46,12 +53,9 @@ func recoverDamage(err *error) {
 
 func openBook(content []byte) (_ *book, err error) {
 	defer recoverDamage(&err)
-	if err := checkArchive(content); err != nil {
-		return nil, err
-	}
 	// With equal limits, no part is unpacked to a temporary file.
 	file, err := excelize.OpenReader(bytes.NewReader(content),
-		excelize.Options{RawCellValue: true, UnzipSizeLimit: largestWorkbook, UnzipXMLSizeLimit: largestWorkbook})
+		excelize.Options{RawCellValue: true, UnzipSizeLimit: workbook.Largest, UnzipXMLSizeLimit: workbook.Largest})
 	if err != nil {
 		return nil, err
 	}
@@ -62,35 +66,6 @@ func openBook(content []byte) (_ *book, err error) {
 	properties, err := file.GetWorkbookProps()
 	b.from1904 = properties.Date1904 != nil && *properties.Date1904
 	return b, err
-}
-
-// checkArchive tests the sizes before anything is unpacked, and then the checksums.
-func checkArchive(content []byte) error {
-	archive, err := zip.NewReader(bytes.NewReader(content), int64(len(content)))
-	if err != nil {
-		return err
-	}
-	total, hasWorkbook := uint64(0), false
-	for _, part := range archive.File {
-		total += min(part.UncompressedSize64, largestWorkbook+1)
-		hasWorkbook = hasWorkbook || path.Base(partKey(part.Name)) == "workbook.xml"
-	}
-	if !hasWorkbook {
-		return errOtherArchive
-	}
-	if total > largestWorkbook || isBomb(uint64(len(content)), total) {
-		return errTooLarge
-	}
-	for _, part := range archive.File {
-		in, err := part.Open() // refuses to give more than the stated size
-		if err != nil {
-			return err
-		}
-		if _, err := io.Copy(io.Discard, in); err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
 func partKey(name string) string {

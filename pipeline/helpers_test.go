@@ -5,6 +5,7 @@ import (
 	"math"
 	"testing"
 
+	_ "github.com/maxkin-dev/maxkin/internal/testheap"
 	"github.com/maxkin-dev/maxkin/maxent"
 	"github.com/maxkin-dev/maxkin/models"
 	"github.com/maxkin-dev/maxkin/pipeline"

@@ -14,6 +14,7 @@ import (
 	"github.com/maxkin-dev/maxkin/internal/model/kinetics"
 	"github.com/maxkin-dev/maxkin/internal/solver/exact"
 	"github.com/maxkin-dev/maxkin/internal/solver/fsp"
+	_ "github.com/maxkin-dev/maxkin/internal/testheap"
 	"github.com/maxkin-dev/maxkin/models"
 	"github.com/maxkin-dev/maxkin/reactions"
 	"github.com/maxkin-dev/maxkin/reactions/sbml"

@@ -9,6 +9,7 @@ import (
 
 	"github.com/maxkin-dev/maxkin/internal/fault"
 	"github.com/maxkin-dev/maxkin/internal/input/counts"
+	_ "github.com/maxkin-dev/maxkin/internal/testheap"
 )
 
 // show writes each histogram as "name[labels numbers] count:cells …".

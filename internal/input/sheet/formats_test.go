@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/maxkin-dev/maxkin/internal/fault"
+	_ "github.com/maxkin-dev/maxkin/internal/testheap"
 )
 
 func gzipped(content string) string {

@@ -15,6 +15,7 @@ import (
 
 	"github.com/maxkin-dev/maxkin/cmd/maxkin/internal/figures/digest"
 	"github.com/maxkin-dev/maxkin/cmd/maxkin/internal/folder"
+	_ "github.com/maxkin-dev/maxkin/internal/testheap"
 	"github.com/maxkin-dev/maxkin/maxent"
 	"github.com/maxkin-dev/maxkin/pipeline"
 )

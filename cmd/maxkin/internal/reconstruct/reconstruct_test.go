@@ -17,6 +17,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/maxkin-dev/maxkin/internal/fault"
+	_ "github.com/maxkin-dev/maxkin/internal/testheap"
 	"github.com/maxkin-dev/maxkin/maxent"
 )
 

@@ -12,6 +12,7 @@ import (
 
 	"github.com/maxkin-dev/maxkin/cmd/maxkin/internal/batch"
 	"github.com/maxkin-dev/maxkin/internal/fault"
+	_ "github.com/maxkin-dev/maxkin/internal/testheap"
 	"github.com/maxkin-dev/maxkin/pipeline"
 	"github.com/maxkin-dev/maxkin/reactions"
 )

@@ -22,9 +22,8 @@ const (
 	// tolerance is the most that a cap may move the log-likelihood, were all that it misplaces taken from
 	// the rarest cell. It lies beyond all the cells, so the true effect is hundreds of times less.
 	tolerance = 3e-3
-	// A sketch may leak sketchLeak times as much. It stands with up to sketchExcess times that again, and the
-	// higher caps then serve the next solution.
-	sketchLeak, sketchExcess = 20, 10
+	// A sketch may leak sketchLeak times as much.
+	sketchLeak = 100
 	// A cap is lowered if its leak is this far under what is allowed.
 	spareLeak = 1e-3
 	// mostPatience bounds the wait, so that caps still come down after a dear start.
@@ -199,8 +198,7 @@ func (s *Solver) refine(p *pass, r law.Request) (hopeless bool, err error) {
 			s.rarest, again = verdict.Rarest, again && !timeless
 		}
 		s.rarest = max(s.rarest, law.LeastRarest)
-		allowed := s.allowedLeak(r) / r.Strictness
-		if grown := s.raiseCaps(p.leaks, allowed); !again && (!grown || r.Sketch && slices.Max(p.leaks) < sketchExcess*allowed) {
+		if grown := s.raiseCaps(p.leaks, s.allowedLeak(r)/r.Strictness); !grown && !again {
 			return false, nil
 		}
 		leak, judged = slices.Max(p.leaks), !again

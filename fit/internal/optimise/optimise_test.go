@@ -82,6 +82,20 @@ func TestSearchTellsNarrowMaximaApartAndEndsOnTheObjective(t *testing.T) {
 	}
 }
 
+func TestSearchEndsWhenLaterStartsFailForNothing(t *testing.T) {
+	p := squares(t, []float64{-3}, []float64{3}, func(x []float64) [][]float64 { return [][]float64{{x[0], 1}} })
+	objective, climbs := p.Objective, 0
+	p.Objective = func(q Query) Point {
+		if climbs >= 2 {
+			return Point{X: q.X, Value: math.Inf(-1)}
+		}
+		return objective(q)
+	}
+	if found := p.Search(p.Sketch([]float64{1}), 0, rand.New(rand.NewPCG(1, 1)), func(float64) { climbs++ }); found.Repeats != 2 {
+		t.Errorf("found %+v", found)
+	}
+}
+
 // x + y is known to 0.1 and x − y to 0.5. Then x has the variance 0.065.
 func correlated(x []float64) [][]float64 {
 	return [][]float64{{10 * (x[0] + x[1]), 10, 10}, {2 * (x[0] - x[1]), 2, -2}}

@@ -69,7 +69,7 @@ func (p *Problem) enough(found *Found, starts, tries int) bool {
 	case starts > 0:
 		return found.Starts >= starts || tries >= starts+mostStarts(p.size())
 	case found.Repeats >= 2:
-		return found.Starts >= leastStarts(p.size()) || p.Work > cheapWork
+		return found.Starts >= leastStarts(p.size()) || p.Work > cheapWork || tries >= mostStarts(p.size())
 	}
 	return tries >= mostStarts(p.size()) || p.Work > patientWork
 }

@@ -60,7 +60,7 @@ func (s *System) leave(state []float64) (d byMode, speeds []float64, err error) 
 		return d, nil, err
 	}
 	if phase := &s.phases[s.phase]; s.tangents != nil {
-		state, speeds = slices.Clone(state), s.layout.model.EndSlopes(phase, s.tangents.by)
+		state, speeds = slices.Clone(state), s.layout.model.StartSlopes(s.phases, s.phase+1, s.tangents.by)
 		s.addTimeShift(phase.End, state, speeds)
 	}
 	d = s.splitByMode(s.block(state, 0))

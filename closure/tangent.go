@@ -74,6 +74,7 @@ func (s *System) tangentDerivative(state, change []float64) {
 	for r, value := range s.file.Values {
 		t.file.Fill(lanes.Register(r), value)
 	}
+	s.point.Time = s.phases[s.phase].Inside(s.point.Time)
 	for reaction := range t.rates {
 		s.loadRateSlopes(reaction, state)
 	}

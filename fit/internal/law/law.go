@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/maxkin-dev/maxkin/internal/model/kinetics"
 )
@@ -59,18 +60,23 @@ func (q *Question) At(parameters []float64) (*kinetics.Model, error) {
 	return q.Model.With(values)
 }
 
-// For returns the model that answers a request. For derivatives it may move the values by a hair: see Parted.
+// For returns the model that answers a request. For derivatives it may move the values by a hair, as Parted
+// says, unless the model does not allow that or it takes an event past an output.
 func (q *Question) For(r *Request) (*kinetics.Model, error) {
-	if r.Slopes {
-		moved := q.Model.Parted(r.Parameters, q.By)
-		if model, err := q.At(moved); err == nil { // they may be at the edge of what the model allows
-			if _, err := model.Phases(q.Times[len(q.Times)-1]); err == nil {
-				r.Parameters = moved
-				return model, nil
-			}
+	model, err := q.At(r.Parameters)
+	if err != nil || !r.Slopes {
+		return model, err
+	}
+	values := model.Parted(r.Parameters, q.By)
+	if slices.Equal(values, r.Parameters) {
+		return model, nil
+	}
+	if moved, err := q.At(values); err == nil && slices.Equal(moved.EventsBefore(q.Times), model.EventsBefore(q.Times)) {
+		if _, err := moved.Phases(q.Times[len(q.Times)-1]); err == nil {
+			model, r.Parameters = moved, values
 		}
 	}
-	return q.At(r.Parameters)
+	return model, nil
 }
 
 // Request asks for the laws at one set of values.

@@ -2,6 +2,9 @@ package master
 
 import (
 	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/maxkin-dev/maxkin/fit/internal/law"
 )
@@ -64,7 +67,7 @@ func (p *pass) otherWork(t, end, steps float64) float64 {
 	}
 	fastest := p.fastestExit()
 	for _, share := range []float64{0.25, 0.5, 1} {
-		p.move(p.inside(t + share*(end-t)))
+		p.move(p.phase.Inside(t + share*(end-t)))
 		fastest = max(fastest, p.fastestExit())
 	}
 	return max(steps*p.stepWork(&dormandPrince), fastest*(end-t)/explicitReach*p.productWork())
@@ -85,4 +88,35 @@ func (p *pass) stepWork(method *tableau) float64 {
 		return stages * (p.sweepWork() + p.factorWork())
 	}
 	return stages*p.sweepWork() + p.factorWork()
+}
+
+// findStops lists the phase's own stops. Steps follow the probabilities alone, so it adds more that close in on
+// an end at which a derivative of a rate has no bound, as that of √(t − T) by T.
+func (p *pass) findStops() {
+	const nearShare, steeper, shrinking = 1e-6, 1.2, 3
+	if p.stops = p.phase.Stops; p.width == 1 || !p.varying() {
+		return
+	}
+	size := func(t float64) (sum float64) {
+		p.move(t)
+		for r, n := range p.reactions {
+			for _, slopes := range n.slopes {
+				if p.formulas[r].varying {
+					sum += floats.Norm(slopes, 1)
+				}
+			}
+		}
+		return sum
+	}
+	length := p.phase.End - p.phase.Start
+	for _, edge := range [][2]float64{{p.phase.End, -length}, {p.phase.Start, length}} {
+		end, nearest := edge[0], p.phase.Inside(edge[0])
+		if near := size(end + nearShare*edge[1]); size(nearest) <= steeper*near {
+			continue
+		}
+		for away := edge[1] / shrinking; math.Abs(away) > math.Abs(nearest-end)/shrinking; away /= shrinking {
+			p.stops = append(slices.Clip(p.stops), end+away)
+		}
+		slices.Sort(p.stops)
+	}
 }

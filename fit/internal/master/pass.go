@@ -14,8 +14,6 @@ import (
 const (
 	// mostBandEntries keeps a factorisation within 320 MB.
 	mostBandEntries = 40_000_000
-	// edgeShare of a phase is kept clear at both ends, where rounding can put a formula just outside the span on which it is defined.
-	edgeShare = 1e-10
 )
 
 // Workspace is the memory in which solvers of one goroutine take turns. The zero value is ready.
@@ -34,6 +32,7 @@ type pass struct {
 	leaks []float64 // by species: about how much probability its cap has misplaced
 	laws  []law.Law
 	phase *kinetics.Phase
+	stops []float64 // that no step of the phase may pass
 	step  float64
 	span  int // how many spans between outputs and events have been crossed
 	// factorised is set if the last law is stationary, and the band holds the factors that gave it.
@@ -92,26 +91,16 @@ func (p *pass) run() error {
 	return nil
 }
 
-// inside moves a time off the ends of the phase.
-func (p *pass) inside(t float64) float64 {
-	if p.phase.Resting() {
-		return 0
-	}
-	margin := edgeShare * (min(p.phase.End, p.phase.Start+1e6) - p.phase.Start)
-	margin = max(margin, min(1e-14*p.phase.Start, (p.phase.End-p.phase.Start)/2))
-	return min(max(t, p.phase.Start+margin), p.phase.End-margin)
-}
-
 // enter carries out the events at the start of a phase, and loads its rates. If the start moves with a
 // parameter, as τ(θ), the derivative gains τ′ times the jump in dp/dt.
 func (p *pass) enter(k int) error {
 	var speeds, before []float64
 	model, formulas, all := p.network.Model, p.solver.fixed, kinetics.Formulas{}
 	if k > 0 && p.width > 1 {
-		speeds = model.EndSlopes(p.phase, p.solver.By)
+		speeds = model.StartSlopes(p.network.Phases, k, p.solver.By)
 	}
 	if slices.ContainsFunc(speeds, func(speed float64) bool { return speed != 0 }) {
-		p.move(p.inside(p.phase.End))
+		p.move(p.phase.Inside(p.phase.End))
 		before = p.change(p.y)
 	}
 	if p.phase = &p.network.Phases[k]; formulas == nil {
@@ -121,8 +110,11 @@ func (p *pass) enter(k int) error {
 	if err := p.jumpInto(k, all, before); err != nil {
 		return err
 	}
-	if err := p.load(formulas, p.inside(p.phase.Start)); err != nil || before == nil {
+	if err := p.load(formulas, p.phase.Inside(p.phase.Start)); err != nil {
 		return err
+	}
+	if p.findStops(); before == nil {
+		return nil
 	}
 	for state, after := range p.change(p.y) {
 		vec.AddScaled(p.y[state*p.width+1:][:len(speeds)], before[state]-after, speeds)

@@ -82,7 +82,7 @@ func (p *pass) integrate(method *tableau, t, end, enoughWork float64) (float64, 
 	if p.step == 0 {
 		p.step = max(end-t, 1e-6*end) / 100
 	}
-	stepWork, allowed, stops := p.stepWork(method), bulkTolerance, p.phase.Stops
+	stepWork, allowed, stops := p.stepWork(method), bulkTolerance, p.stops
 	if cells := p.solver.Cells; cells > 0 && p.strictness == 1 && stepWork > dearStage*float64(len(method.nodes)) {
 		allowed = min(max(searchError/math.Sqrt(cells), allowed), loosestBulk)
 	}
@@ -127,7 +127,7 @@ func (p *pass) takeStep(method *tableau, t, h float64) (stage []float64) {
 	varying := p.varying()
 	for i, node := range method.nodes {
 		if varying {
-			p.move(p.inside(t + node*h))
+			p.move(p.phase.Inside(t + node*h))
 		}
 		p.weights = append(append(p.weights[:0], 1), method.weights[i]...)
 		if fresh := varying || i == 0; method.diagonal == 0 {

@@ -8,6 +8,11 @@ type Switch struct {
 	Levels   bool
 }
 
+// IsJump reports whether the node's own operation can turn a smooth change into a jump.
+func (n *Node) IsJump() bool {
+	return n.Op == Step || n.Op == Floor || n.Op == Ceil || n.Op == Mod || n.Op.Compares()
+}
+
 // Branch returns the smooth expression that holds around some values, having decided there each jump and
 // kink that reads no count. It tells note of each jump. A factor of 0 hides even a NaN.
 func (n *Node) Branch(at *Values, note func(Switch)) *Node {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"sort"
 
 	"github.com/maxkin-dev/maxkin/internal/fault"
 	"github.com/maxkin-dev/maxkin/internal/model/expr"
@@ -65,6 +66,15 @@ func (m *Model) FormulasAt(t float64) Formulas {
 
 func (m *Model) eventsUpTo(t float64) []occurrence {
 	return (&evaluator{model: m, faults: &fault.List{}}).schedule(t)
+}
+
+// EventsBefore returns how many events at set times have happened by each of some rising times.
+func (m *Model) EventsBefore(times []float64) (counts []int) {
+	events := m.eventsUpTo(times[len(times)-1])
+	for _, t := range times {
+		counts = append(counts, sort.Search(len(events), func(i int) bool { return events[i].at > t }))
+	}
+	return counts
 }
 
 // timeOf returns the formula for the time of an occurrence.

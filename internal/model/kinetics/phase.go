@@ -38,6 +38,17 @@ type Phase struct {
 // Resting reports whether this is the endless time before a start at rest.
 func (p *Phase) Resting() bool { return math.IsInf(p.Start, -1) }
 
+// Inside moves a time a little off the ends of the phase, where a formula or its derivative may be undefined.
+func (p *Phase) Inside(t float64) float64 {
+	const shareOfLength, shareOfTime, longest = 1e-12, 1e-14, 1e6
+	if p.Resting() {
+		return 0
+	}
+	length := p.End - p.Start
+	margin := max(shareOfLength*min(length, longest), min(shareOfTime*p.Start, length/2))
+	return min(max(t, p.Start+margin), p.End-margin)
+}
+
 // StartIsGiven reports whether the law at time 0 is the model's start after the Edits of its first phase.
 func (m *Model) StartIsGiven(first *Phase) bool {
 	mayFire := func(r Rule) bool { return len(first.Edits) > 0 || !expr.Same(r.Before, r.Condition) }

@@ -74,26 +74,43 @@ func SlopesOf(formula *expr.Node, by []int, at *expr.Values) []float64 {
 	return slopes
 }
 
-// EndSlopes returns the derivatives of the time at which a phase gives way to the next, for a model whose
-// values are Parted. Where g(t, θ) = 0 marks a jump, they are −∂θg/∂tg. A kink needs none, as no rate jumps.
-func (m *Model) EndSlopes(phase *Phase, by []int) []float64 {
-	slopes, at := make([]float64, len(by)), &expr.Values{Parameters: m.ParameterValues(), Time: phase.End}
-	if phase.Resting() {
+// StartSlopes returns the derivatives of the time at which a phase after the first begins, for a model whose
+// values are Parted. Where g(t, θ) = 0 marks a jump, they are −∂θg/∂tg, on whichever side g has a slope. A kink
+// needs none, as no rate jumps.
+func (m *Model) StartSlopes(phases []Phase, k int, by []int) []float64 {
+	start, slopes, at := phases[k].Start, make([]float64, len(by)), &expr.Values{Parameters: m.ParameterValues()}
+	if phases[k-1].Resting() {
 		return slopes
 	}
-	if events := m.eventsUpTo(phase.End); len(events) > 0 && events[len(events)-1].at == phase.End {
+	if events := m.eventsUpTo(start); len(events) > 0 && events[len(events)-1].at == start {
 		return SlopesOf(m.timeOf(events[len(events)-1]), by, at)
 	}
-	m.formulasIn(phase, by, func(s expr.Switch) {
-		value, speed := s.Argument.Eval(at), s.Argument.Slope().Eval(at)
-		if s.Levels {
-			value -= math.Round(value)
-		}
-		if math.Abs(value/speed) <= sameTime*phase.End {
-			floats.ScaleTo(slopes, -1/speed, SlopesOf(s.Argument, by, at))
-		}
-	})
+	for side, away := range []float64{-sameTime / 10, sameTime / 10} {
+		at.Time = start * (1 + away)
+		m.formulasIn(&phases[k-1+side], by, func(s expr.Switch) {
+			value, speed := s.Argument.Eval(at), s.Argument.Slope().Eval(at)
+			if s.Levels {
+				value -= math.Round(value)
+			}
+			if math.Abs(value/speed) <= sameTime*start {
+				floats.ScaleTo(slopes, -1/speed, SlopesOf(s.Argument, by, at))
+			}
+		})
+	}
 	return slopes
+}
+
+// MovesCountJump reports whether a parameter moves a jump in a rate that depends on a count, as K does in X > K.
+// No derivative shows that.
+func (m *Model) MovesCountJump(parameter int) (moves bool) {
+	for _, r := range m.Reactions {
+		if !r.MassAction {
+			m.Resolved(r.Rate).Walk(func(n *expr.Node) {
+				moves = moves || n.IsJump() && n.Uses(expr.Species) && n.Reads(parameter)
+			})
+		}
+	}
+	return moves
 }
 
 // Parted returns values of all the parameters at which the phases have no accident: no two times that move

@@ -48,7 +48,7 @@ func (j *job) estimate() {
 }
 
 func (j *job) estimateAtTop(mayRestart bool) (better *optimise.Point) {
-	j.result.Estimates = nil
+	j.result.Estimates, j.ends = nil, nil
 	for i := range j.quantities {
 		q := &j.quantities[i]
 		q.rescale(j.top().X)
@@ -133,10 +133,13 @@ func (j *job) byProfile(q *quantity, e *Estimate, profile optimise.Profile) {
 	}
 	ends := [2]float64{math.Inf(-1), math.Inf(1)}
 	for side, end := range profile.Ends {
+		if end.X != nil {
+			j.ends = append(j.ends, intervalEnd{end.X, end.Open})
+		}
 		switch {
 		case profile.Better != nil:
 			j.found.Summits[0].Converged = false
-		case !end.Open:
+		case !end.Open || end.Bound >= 0 && end.Bound != q.coordinate && j.endsAtBound(end.X, end.Bound):
 			ends[side] = q.natural(end.Value)
 		case end.Bound < 0:
 			e.remark(fmt.Sprintf("no %s end was found: the cells allow values as %s as %.3g", sides[side], [2]string{"low", "high"}[side], q.natural(end.Value)))
@@ -183,12 +186,12 @@ func (j *job) nameBounds() {
 		if side := j.plan.OnBound(j.top().X, i); side != 0 {
 			e, note := &j.result.Estimates[i], fmt.Sprintf("on its %s bound", sides[(side+1)/2])
 			e.Note = strings.TrimSuffix(note+"; "+e.Note, "; ")
-			// Along this unknown alone, a wider range would gain g²/2I.
-			g := j.top().Gradient[i]
-			switch pressed := g*float64(side) > 1 && g*g/2 > optimise.Drop*j.top().Information[i*len(j.Unknowns)+i]; {
+			// With the others free to follow, a wider range would gain g²·variance/2, but on a ridge no more than its pressure.
+			g, variance := j.top().Gradient[i], j.plan.Covariance(j.top(), 1)[i*len(j.Unknowns)+i]
+			switch pressed := j.plan.Pressure(j.top().X, i, g) > 1 && g*g*variance/2 > optimise.Drop; {
 			case !pressed:
 				j.result.remark(pipeline.OK, u.Label+" is "+note)
-			case j.endsAtBound(i, side):
+			case j.endsAtBound(j.top().X, i):
 				j.result.remark(pipeline.OK, u.Label+" is "+note+", and the model allows no value beyond it")
 			default:
 				j.result.remark(pipeline.Approximate, u.Label+" is "+note+", and the cells ask for a wider range")
@@ -199,13 +202,14 @@ func (j *job) nameBounds() {
 
 // endsAtBound reports whether the model has no law just past an unknown's bound, as for a rate under 0 or
 // a capture over 1.
-func (j *job) endsAtBound(i, side int) bool {
-	const past = 1e-3 // in coordinates
-	x, failure := slices.Clone(j.top().X), j.plan.Failure
-	defer func() { j.plan.Failure = failure }()
-	if x[i] += past * float64(side); j.Unknowns[i].Whole {
-		x[i] = j.top().X[i] + float64(side)
+func (j *job) endsAtBound(at []float64, i int) bool {
+	past := 1e-3 // in coordinates
+	if j.Unknowns[i].Whole {
+		past = 1
 	}
+	x, failure := slices.Clone(at), j.plan.Failure
+	defer func() { j.plan.Failure = failure }()
+	x[i] += past * float64(j.plan.OnBound(at, i))
 	return !j.plan.Objective(optimise.Query{X: x, Bar: math.Inf(-1)}).Finite() && !j.tooCostly()
 }
 

@@ -53,7 +53,8 @@ type job struct {
 	settled    settled
 	plan       plan
 	found      optimise.Found
-	references []reference // by condition, at the values that are reported
+	ends       []intervalEnd // of the latest profiles
+	references []reference   // by condition, at the values that are reported
 	result     Result
 }
 
@@ -81,6 +82,7 @@ func (f *Fitter) Fit(ctx context.Context, samples []Sample) (*Result, error) {
 		return nil, err
 	}
 	defer workspaces.Put(j.room)
+	j.findJumps()
 	for blank, widenings := j.result, 0; ; widenings++ {
 		j.result, j.settled = blank, settled{}
 		if err := j.search(); err != nil {

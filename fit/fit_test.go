@@ -347,3 +347,14 @@ func BenchmarkGene(b *testing.B) {
 		})
 	}
 }
+
+// Alone, the rate of switching off gains little beyond its bound. With the other two free to follow, it gains much.
+func TestBoundThatHoldsBackARidgeIsNotOK(t *testing.T) {
+	cells, _ := drawn(5, 2000, steady, bursty(1.5, 200, 1200))
+	for _, off := range []fit.Unknown{{Name: "off", From: 0, To: 10, Linear: true}, {Name: "off", From: 0.1, To: 10}} {
+		r := fitted(t, problemOf(t, telegraph, telegraphUnknowns[0], off, telegraphUnknowns[2]), fit.Options{}, cells)
+		if !strings.Contains(notes(r), "the cells ask for a wider range") || !math.IsInf(r.Estimates[2].Upper, 1) {
+			t.Errorf("on %+v the fit is %v, with k up to %v: %s", off, r.Status, r.Estimates[2].Upper, notes(r))
+		}
+	}
+}

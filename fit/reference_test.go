@@ -125,3 +125,13 @@ func TestSensitivitiesDoubtASteadyStateThatLacksItsFarPeak(t *testing.T) {
 		}
 	}
 }
+
+func TestAFarPeakCanEndAnIntervalThatSeemsOpen(t *testing.T) {
+	cells, _ := drawn(3, 100, steady, always(2))
+	problem := problemOf(t, `species = { X = 0 }
+		parameters = { top = 20 }
+		reactions = { make = { equation = "0 -> X", propensity = "2 + top * hill(X, 70, 4)" }, decay = "X -> 0 @ 1" }`,
+		fit.Unknown{Name: "top", From: 1, To: 1e7})
+	r := fitted(t, problem, fit.Options{}, cells)
+	near(t, "the fall at the upper end", r.LogLikelihood-feedback{r.Estimates[0].Upper, 70}.logLikelihood(2, cells), 1.9207, 0.05)
+}

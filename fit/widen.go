@@ -16,7 +16,7 @@ const (
 	// until the trials have taken trialWork.
 	leastTrialCap, mostTrialCap, trialWork = 8, 1 << 14, 1e8
 	// The ends of the intervals are tried too if the references of the estimates took less work than this.
-	cheapReference = 1e8
+	cheapReference = 5e8
 	// mostWidenings bounds how often a fit starts again with higher caps.
 	mostWidenings = 4
 )
@@ -34,18 +34,50 @@ func (j *job) widenForEstimates() (widened bool) {
 	if j.plan.order > 0 || work == 0 || work > cheapReference {
 		return false
 	}
-	for i, e := range j.result.Estimates[:min(len(top.X), len(j.result.Estimates))] {
-		for _, end := range []float64{e.Lower, e.Upper} {
-			if u := &j.Unknowns[i]; end >= u.From && end <= u.To {
-				x := slices.Clone(top.X)
-				x[i] = u.Coordinate(end)
-				if j.widen(j.newPlan(0).Objective(optimise.Query{X: x, Bar: math.Inf(-1)}), j.referencesAt(x)) {
-					return true
+	for _, end := range j.intervalEnds() {
+		shares := []float64{1}
+		if end.open { // it may be so far off that the peak is too high to solve for
+			shares = []float64{0.25, 0.5, 1}
+		}
+		for _, share := range shares {
+			x := slices.Clone(top.X)
+			for i, u := range j.Unknowns {
+				if x[i] += share * (end.x[i] - x[i]); u.Whole {
+					x[i] = math.Round(x[i])
 				}
+			}
+			if j.widen(j.newPlan(0).Objective(optimise.Query{X: x, Bar: math.Inf(-1)}), j.referencesAt(x)) {
+				return true
 			}
 		}
 	}
 	return false
+}
+
+// intervalEnd is the furthest place in one direction that the cells are said to allow.
+type intervalEnd struct {
+	x    []float64
+	open bool
+}
+
+// intervalEnds returns those of the profiles. Without profiles, each unknown moves alone to the ends of its
+// interval, or to its bounds if only a posterior is to say how far it can go.
+func (j *job) intervalEnds() []intervalEnd {
+	if j.options.Intervals == Profile || j.options.Intervals == None && j.options.Posterior == 0 {
+		return j.ends
+	}
+	var ends []intervalEnd
+	for i, u := range j.Unknowns {
+		for side, value := range []float64{j.result.Estimates[i].Lower, j.result.Estimates[i].Upper} {
+			end := intervalEnd{slices.Clone(j.top().X), !(value >= u.From && value <= u.To)}
+			if end.open {
+				value = []float64{u.From, u.To}[side]
+			}
+			end.x[i] = u.Coordinate(value)
+			ends = append(ends, end)
+		}
+	}
+	return ends
 }
 
 // widen looks for caps that change the log-likelihood of a point, since what passes a cap tells nothing of

@@ -65,6 +65,14 @@ func (u *Unknown) Value(x float64) (value, slope float64) {
 	return value, slope
 }
 
+// leeway returns the long step of a bound in coordinates: that to twice its value, if that is over 1.
+func (u *Unknown) leeway(bound float64) float64 {
+	if !u.Linear || u.Whole {
+		return 1
+	}
+	return max(1, linearSpan*math.Abs(bound)/(u.To-u.From))
+}
+
 // Condition is the cells that share one model.
 type Condition struct {
 	Label     string
@@ -91,7 +99,8 @@ type Data struct {
 	Unknowns   []Unknown
 	Conditions []Condition
 	Readouts   []int
-	Capture    int // the parameter that multiplies each cell's capture, or −1
+	Capture    int               // the parameter that multiplies each cell's capture, or −1
+	Walls      [][]optimise.Wall // by unknown; may be nil
 }
 
 // Likelihood is that of some data under one way to solve the model. It serves one goroutine.
@@ -127,7 +136,9 @@ func (l *Likelihood) Problem(ctx context.Context) *optimise.Problem {
 	p := &optimise.Problem{Context: ctx, Objective: func(q optimise.Query) optimise.Point { return l.At(ctx, q, Rough) }}
 	for _, u := range l.Unknowns {
 		p.Low, p.High, p.Whole = append(p.Low, u.Coordinate(u.From)), append(p.High, u.Coordinate(u.To)), append(p.Whole, u.Whole)
+		p.Leeway = append(p.Leeway, [2]float64{u.leeway(u.From), u.leeway(u.To)})
 	}
+	p.Walls = l.Walls
 	return p
 }
 

@@ -48,7 +48,12 @@ func (p *Problem) Climb(start Point) Summit {
 }
 
 func (c climber) try(x []float64, from Point, bar float64) Point {
-	point := c.evaluate(Query{X: c.inBox(x), Slopes: true, Sketch: c.sketch, Bar: bar, UsualWork: from.Work})
+	x = c.inBox(x)
+	for i := range c.Walls {
+		low, high := c.smoothRange(i, from.X[i])
+		x[i] = min(max(x[i], low), high)
+	}
+	point := c.evaluate(Query{X: x, Slopes: true, Sketch: c.sketch, Bar: bar, UsualWork: from.Work})
 	if c.spring != nil {
 		return c.spring.load(point)
 	}
@@ -57,7 +62,7 @@ func (c climber) try(x []float64, from Point, bar float64) Point {
 
 // climb is a pattern search over the whole coordinates, with a smooth climb at each of their values.
 func (c climber) climb(start Point) Summit {
-	best := c.ascend(start)
+	best := c.crossWalls(c.ascend(start))
 	for moved := slices.Contains(c.Whole, true) && best.Finite(); moved; {
 		moved = false
 		for i, whole := range c.Whole {
@@ -67,7 +72,7 @@ func (c climber) climb(start Point) Summit {
 					x[i] += stride * c.spacing(i, best.Point)
 					next := best
 					if x[i] >= c.Low[i] && x[i] <= c.High[i] {
-						next = c.ascend(c.try(x, best.Point, math.Inf(-1)))
+						next = c.crossWalls(c.ascend(c.try(x, best.Point, math.Inf(-1))))
 					}
 					if next.Value > best.Value+c.tolerance {
 						best, stride, moved = next, 2*stride, true

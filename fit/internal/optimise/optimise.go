@@ -10,6 +10,9 @@ import (
 	"slices"
 )
 
+// rounding is how near to a bound or a wall a coordinate lies on it.
+const rounding = 1e-9
+
 // Point is the objective at one place. Its slices are never changed.
 type Point struct {
 	X     []float64
@@ -43,7 +46,11 @@ type Problem struct {
 	Context   context.Context
 	Objective func(Query) Point
 	Low, High []float64
-	Whole     []bool // by coordinate: it takes whole numbers only
+	Whole     []bool   // by coordinate: it takes whole numbers only
+	Walls     [][]Wall // by coordinate, rising; may be nil
+	// Leeway, unless it is nil, is by coordinate how far a long step would take its lower and upper bound. That is
+	// 1 on a log scale.
+	Leeway [][2]float64
 
 	Work        float64 // done so far
 	Evaluations int
@@ -85,7 +92,6 @@ func (p *Problem) inBox(x []float64) []float64 {
 
 // OnBound returns −1 or 1 if a coordinate lies on its lower or upper bound, and otherwise 0.
 func (p *Problem) OnBound(x []float64, i int) int {
-	const rounding = 1e-9
 	switch {
 	case x[i] <= p.Low[i]+rounding:
 		return -1
@@ -93,6 +99,15 @@ func (p *Problem) OnBound(x []float64, i int) int {
 		return 1
 	}
 	return 0
+}
+
+// Pressure returns what a long step of a coordinate's bound would gain, at a slope of the objective along it.
+func (p *Problem) Pressure(x []float64, i int, slope float64) float64 {
+	side := p.OnBound(x, i)
+	if side != 0 && p.Leeway != nil {
+		slope *= p.Leeway[i][(side+1)/2]
+	}
+	return float64(side) * slope
 }
 
 // Covariance returns the inverse of the information. A direction that the data leave open gets the width

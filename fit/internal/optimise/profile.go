@@ -27,6 +27,8 @@ const (
 	// An end belongs to another coordinate's range, and not to the data, if it would move by more than
 	// this share of any move of that bound.
 	boundShare = 0.2
+	// A coordinate that moves a quantity by under leastGradient is no way onwards.
+	leastGradient = 1e-3
 )
 
 // Quantity is a function of the coordinates, on a scale on which 1 is a long step.
@@ -38,6 +40,7 @@ type Quantity struct {
 // End is one end of an interval.
 type End struct {
 	Value float64
+	X     []float64 // the furthest place that was found inside the interval
 	Open  bool
 	// Bound is the coordinate whose range stopped an open end, or −1 if the profile could not be followed.
 	Bound int
@@ -61,7 +64,7 @@ func (p *Problem) Profile(q Quantity, summits []Summit) (profile Profile) {
 	profile.Samples = []Sample{{centre, top.Value}}
 	for side, direction := range []float64{-1, 1} {
 		w := walk{Problem: p, Quantity: q, top: top.Value, centre: direction * centre, direction: direction, profile: &profile}
-		w.careful = slices.Contains(p.Whole, true) // since climbs at neighbouring whole numbers are compared
+		w.careful = slices.Contains(p.Whole, true) || p.hasWalls() // since neighbouring climbs are compared
 		w.inner = w.station(top, 0)
 		for _, s := range summits[1:] {
 			if other := w.station(s.Point, 0); other.root < Z && other.at > w.inner.at && s.Gradient != nil {
@@ -73,6 +76,7 @@ func (p *Problem) Profile(q Quantity, summits []Summit) (profile Profile) {
 		} else {
 			profile.Ends[side] = w.end()
 		}
+		profile.Ends[side].X = w.inner.X
 		if profile.Ends[side].Value *= direction; profile.Better != nil {
 			break
 		}
@@ -138,7 +142,7 @@ func (w *walk) end() End {
 	}
 	// A maximum on a bound has a slope, which a spring that suits the curvature may be too weak for.
 	for range mostStiffenings {
-		if end, moved := w.follow(spread); moved || w.blocked(w.inner) >= 0 {
+		if end, moved := w.follow(spread); moved || !end.Open || end.Bound >= 0 {
 			return end
 		}
 		spread /= 10
@@ -162,7 +166,7 @@ func (w *walk) follow(spread float64) (end End, moved bool) {
 		}
 		bracketed := w.outer.X != nil && w.outer.at > w.inner.at
 		if !bracketed && s.at-from.at < 1e-3*(target-from.at) {
-			return End{Value: s.at, Open: true, Bound: w.blocked(s)}, step > 0
+			return End{Value: s.at, Open: !w.walled(s), Bound: w.blocked(s)}, step > 0
 		}
 		next := s.at + (Z-s.root)*s.root/s.slope
 		gap, short := math.Abs(s.root-Z), math.Abs(next-s.at) < lastStep*(s.at-w.centre)
@@ -218,7 +222,7 @@ func (w *walk) blocked(s station) (bound int) {
 	for i, g := range gradient {
 		if float64(w.OnBound(s.X, i))*g*w.direction > 0 {
 			bound = i
-		} else if math.Abs(g) > 1e-3 {
+		} else if math.Abs(g) > leastGradient {
 			return -1
 		}
 	}
@@ -230,7 +234,7 @@ func (w *walk) closed(s station, at float64) End {
 	_, gradient := w.Quantity.At(s.X)
 	for i, g := range s.Gradient {
 		force := g + s.slope*w.direction*gradient[i]
-		if s.slope > 0 && i != w.Quantity.Coordinate && float64(w.OnBound(s.X, i))*force > boundShare*s.slope {
+		if s.slope > 0 && i != w.Quantity.Coordinate && w.Pressure(s.X, i, force) > boundShare*s.slope {
 			return End{Value: at, Open: true, Bound: i}
 		}
 	}

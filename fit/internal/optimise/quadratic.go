@@ -76,7 +76,8 @@ func (p *Problem) model(at Point, curvature []float64) *quadratic {
 	q.low, q.high, q.change, q.factor = room[:n], room[n:2*n], room[2*n:3*n], room[3*n:]
 	for i, x := range at.X {
 		if !p.Whole[i] {
-			q.low[i], q.high[i] = p.Low[i]-x, p.High[i]-x
+			low, high := p.smoothRange(i, x)
+			q.low[i], q.high[i] = low-x, high-x
 		}
 	}
 	return q

@@ -22,15 +22,20 @@ func (f feedback) problem(t *testing.T, k float64, more string) fit.Problem {
 		%s`, k, f.top, f.half, more), fit.Unknown{Name: "k", From: 1e-3, To: 100})
 }
 
-// logLikelihood is by detailed balance: p(n + 1)/p(n) = birth(n)/(n + 1).
-func (f feedback) logLikelihood(k float64, cells fit.Sample) (sum float64) {
+// logs returns ln p by detailed balance: p(n + 1)/p(n) = birth(n)/(n + 1).
+func (f feedback) logs(k float64) []float64 {
 	logs := make([]float64, 2000)
 	for n := range len(logs) - 1 {
 		logs[n+1] = logs[n] + math.Log((k+f.top/(1+math.Pow(f.half/float64(n), 4)))/float64(n+1))
 	}
-	total := floats.LogSumExp(logs)
+	floats.AddConst(-floats.LogSumExp(logs), logs)
+	return logs
+}
+
+func (f feedback) logLikelihood(k float64, cells fit.Sample) (sum float64) {
+	logs := f.logs(k)
 	for _, cell := range cells.Cells {
-		sum += logs[cell.Counts[0]] - total
+		sum += logs[cell.Counts[0]]
 	}
 	return sum
 }
@@ -117,12 +122,28 @@ func TestMomentsNearZeroThatMissAPeakAreUnreliable(t *testing.T) {
 	}
 }
 
-func TestSensitivitiesDoubtASteadyStateThatLacksItsFarPeak(t *testing.T) {
-	for f, doubted := range map[feedback]bool{{250, 60}: true, {5, 3}: false} {
-		all, err := fit.Sensitivities(t.Context(), f.problem(t, 2, "").Network, fit.Design{Times: []float64{steady}}, fit.Options{})
-		if err != nil || (all[0].Doubt != "") != doubted {
-			t.Errorf("%v gives %v, %v", f, all, err)
+func TestSensitivitiesCountAFarPeak(t *testing.T) {
+	mean := func(f feedback, k float64) (sum float64) {
+		for count, log := range f.logs(k) {
+			sum += float64(count) * math.Exp(log)
 		}
+		return sum
+	}
+	for _, f := range []feedback{{200, 66}, {200, 68}} { // with 10% and 0.1% of the cells there
+		const step = 1e-4
+		all, err := fit.Sensitivities(t.Context(), f.problem(t, 2, "").Network, fit.Design{Times: []float64{steady}}, fit.Options{})
+		if err != nil || all[0].Doubt != "" {
+			t.Fatal(all, err)
+		}
+		near(t, "the mean's slope", all[0].Mean, (mean(f, 2*math.Exp(step/2))-mean(f, 2*math.Exp(-step/2)))/step, 1e-4)
+	}
+}
+
+func TestSensitivitiesByMomentsDoubtAFarPeak(t *testing.T) {
+	moments := pipeline.Moments
+	all, err := fit.Sensitivities(t.Context(), feedback{250, 60}.problem(t, 2, "").Network, fit.Design{Times: []float64{steady}}, fit.Options{Method: &moments})
+	if err != nil || !strings.Contains(all[0].Doubt, "second stable state") {
+		t.Error(all, err)
 	}
 }
 

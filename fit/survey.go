@@ -13,10 +13,8 @@ import (
 	"github.com/maxkin-dev/maxkin/fit/internal/master"
 	"github.com/maxkin-dev/maxkin/fit/internal/population"
 	"github.com/maxkin-dev/maxkin/internal/fault"
-	"github.com/maxkin-dev/maxkin/internal/model/kinetics"
 	"github.com/maxkin-dev/maxkin/internal/solver/exact"
 	"github.com/maxkin-dev/maxkin/pipeline"
-	"github.com/maxkin-dev/maxkin/reactions"
 )
 
 const (
@@ -34,6 +32,7 @@ type survey struct {
 	options    Options
 	question   law.Question
 	found      []Sensitivity
+	order      int                 // of the solution in hand, as in Sensitivity
 	references []pipeline.Marginal // of the laws that a second stable state could change
 }
 
@@ -94,7 +93,7 @@ func (s *survey) byMoments(readouts []int) error {
 // solve first goes without derivatives, which finds the states, or that they are too many, more cheaply.
 func (s *survey) solve(newSolver solverMaker, grid *population.Grid, readouts []int, order int) error {
 	q := s.question
-	q.Readouts, q.Apart = readouts, true
+	q.Readouts, q.Apart, s.order = readouts, true, order
 	solver, err := newSolver(q)
 	if err != nil {
 		return err
@@ -114,11 +113,16 @@ func (s *survey) solve(newSolver solverMaker, grid *population.Grid, readouts []
 	if err != nil {
 		return err
 	}
+	if order == 0 && len(s.references) > 0 {
+		solver, found = s.widen(newSolver, solver, q, found)
+	}
 	if len(grid.Axes) > 0 {
 		found = s.settle(grid, solver, &q, found, work)
 	}
 	for _, row := range found {
-		row.Order = order
+		if row.Order = order; q.Model.MovesCountJump(parameterIndex(q.Model, row.Parameter)) {
+			row.Doubt = row.Parameter + " " + countJumpAdvice
+		}
 		s.found = append(s.found, row)
 	}
 	return s.ctx.Err()
@@ -147,7 +151,7 @@ func (s *survey) differentiate(solver law.Solver, q *law.Question, mostWork floa
 func (s *survey) settle(grid *population.Grid, solver law.Solver, q *law.Question, found []Sensitivity, work float64) []Sensitivity {
 	moved := 0.0 // in all the halvings so far
 	grid.Settle(func() (float64, float64) {
-		finer, work, err := s.differentiate(solver, q, max(gridWork, 3*work))
+		finer, work, err := s.differentiate(solver, q, max(surveyWork, 3*work))
 		if err != nil {
 			return math.Inf(-1), work
 		}
@@ -172,57 +176,6 @@ func largestChange(before, after []Sensitivity) (largest float64) {
 		largest = max(largest, change(a.Mean, b.Mean, leastSlope), change(a.SD, b.SD, leastSlope), change(a.Information, b.Information, leastInformation))
 	}
 	return largest
-}
-
-// refer solves the model as pipeline.Run does, if it has a steady state or a start at rest that the states
-// around its initial counts may not hold.
-func (s *survey) refer(readouts []int) error {
-	q := &s.question
-	last := q.Times[len(q.Times)-1]
-	if !q.Model.AtRest && !math.IsInf(last, 1) {
-		return nil
-	}
-	phases, err := q.Model.Phases(last)
-	if err != nil || hasOneState(exact.NewNetworkForAnyRates(q.Model, phases, readouts)) {
-		return err
-	}
-	options := pipeline.Options{Method: pipeline.Auto, Tolerance: coarsestReference, Budget: referenceBudget}
-	for _, readout := range readouts {
-		options.Species = append(options.Species, q.Model.Readouts()[readout].Name)
-	}
-	run := func(times []float64, steady bool) error {
-		model, err := q.Model.WithTimes(times)
-		if options.SteadyState = steady; err != nil {
-			return err
-		}
-		result, err := pipeline.Run(s.ctx, (*reactions.Network)(kinetics.Wrap(model)), options)
-		if err == nil {
-			s.references = append(s.references, result.Marginals...)
-		}
-		return err
-	}
-	finite := slices.DeleteFunc(slices.Clone(q.Times), func(t float64) bool { return math.IsInf(t, 1) })
-	if q.Model.AtRest && len(finite) > 0 {
-		err = run(finite, false)
-	}
-	if err == nil && math.IsInf(last, 1) {
-		err = run(nil, true)
-	}
-	return err
-}
-
-// doubt says why a law is not that of its reference.
-func (s *survey) doubt(time float64, species string, l *law.Law) string {
-	at := slices.IndexFunc(s.references, func(m pipeline.Marginal) bool { return m.Time == time && m.Species == species })
-	switch {
-	case at < 0:
-		return ""
-	case s.references[at].Status == pipeline.Unreliable:
-		return "an independent solution could not confirm the steady state"
-	case distanceFrom(&s.references[at], l, 0)-s.references[at].Error > farOffBy:
-		return "an independent solution finds another distribution, as it would if the cells had a second stable state"
-	}
-	return ""
 }
 
 // sensitivityOf reads one lane of a law, which is the derivative by a parameter of some value.

@@ -7,6 +7,8 @@ import (
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
+
+	_ "github.com/maxkin-dev/maxkin/internal/testheap"
 )
 
 func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"maxkin": main}) }

@@ -227,7 +227,11 @@ func (j *job) search() error {
 func (j *job) searchMaster(x []float64) (found bool) {
 	j.plan = j.newPlan(0)
 	// The states are found more cheaply without derivatives.
-	if pilot := j.plan.Objective(optimise.Query{X: x, Sketch: true, Bar: math.Inf(-1)}); !pilot.Finite() && j.tooCostly() {
+	pilot := j.plan.Objective(optimise.Query{X: x, Sketch: true, Bar: math.Inf(-1)})
+	if pilot.Finite() && pilot.Work > dearPoint { // the likelihood itself must be affordable too
+		pilot = j.plan.Objective(optimise.Query{X: x, Bar: math.Inf(-1)})
+	}
+	if !pilot.Finite() && j.tooCostly() {
 		return false
 	}
 	j.plan.MostWork = max(j.plan.MostWork, searchWork)

@@ -14,8 +14,6 @@ const (
 	// A climb may leave its last step to the quadratic model if that is under shortStep and gains little: under
 	// roughShare of what lies between the point and the interval's end, or under leastRough.
 	shortStep, roughShare, leastRough = 0.1, 0.03, 2e-3
-	// Longer steps must add under this share of that, since a flat ridge can give far more than it promises.
-	flatShare = profileTolerance / leastRough
 )
 
 // spring draws a quantity towards a target.
@@ -80,12 +78,14 @@ func (s *spring) foresee(at Point, model *quadratic) *Point {
 	if !s.careful {
 		allowed = max(allowed, roughShare*min(math.Abs(fall-Drop), Drop))
 	}
-	_, further := model.within(firstRadius)
-	if !(further < allowed) || 2*further > fall+sameHeight/2 { // or it might rise above the maximum
+	allowed = min(allowed, (fall+sameHeight/2)/2) // or it might rise above the maximum
+	uncorrected := *model
+	uncorrected.curvature = at.Information // since secants can make a flat ridge look peaked
+	step, gain, short := model.lastStep(allowed)
+	if !short {
 		return nil
 	}
-	step, gain := model.within(shortStep)
-	if further-gain > flatShare*allowed {
+	if _, _, short := uncorrected.lastStep(allowed); !short {
 		return nil
 	}
 	rest := Point{X: floats.AddTo(make([]float64, len(step)), at.X, step), Gradient: make([]float64, len(step))}
@@ -96,4 +96,15 @@ func (s *spring) foresee(at Point, model *quadratic) *Point {
 		rest.Gradient[i] = model.slope(i, step, 0) - force*slope
 	}
 	return &rest
+}
+
+// lastStep returns the best short step and its gain, and whether that is under an allowance. A longer step
+// must add next to nothing, since a flat ridge can give far more than it promises.
+func (q *quadratic) lastStep(allowed float64) (step []float64, gain float64, short bool) {
+	_, further := q.within(firstRadius)
+	if !(further < allowed) {
+		return nil, 0, false
+	}
+	step, gain = q.within(shortStep)
+	return step, gain, further-gain < profileTolerance
 }

@@ -186,6 +186,9 @@ func (j *job) compare(agreements [][]likelihood.Agreement, fitted int) {
 			}
 		}
 	}
+	if fitted == 0 && pValue(chiSquare, freedom) < rejection {
+		j.result.remark(pipeline.OK, "the log-likelihood is of values that do not fit the cells")
+	}
 	if fitted > 0 {
 		j.judgeHistograms(pValue(chiSquare, freedom-float64(fitted)) < rejection/2)
 		j.judgeCorrelations(agreements)

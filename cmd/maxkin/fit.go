@@ -52,7 +52,7 @@ If many fits are stopped, the same command goes on from the finished ones.`,
 	set.BoolVar(&f.evaluate, "evaluate", false, "only score the model's own values")
 	f.likelihood = addLikelihoodFlags(set)
 	o := &f.likelihood.options
-	set.IntVar(&o.Starts, "starts", 0, "the number `N` of starts of the search (default until the best has been found twice)")
+	set.IntVar(&o.Starts, "starts", 0, "the number `N` of starts of the search (default as many as seem needed)")
 	set.Uint64Var(&o.Seed, "seed", 1, "the seed `S` of the starts and the draws")
 	addChoice(set, &o.Intervals, "intervals", "the `KIND` of 95% intervals", namesOf[fit.Intervals]())
 	set.IntVar(&o.Posterior, "posterior", 0, "also make `N` draws from the posterior, by MCMC")

@@ -37,6 +37,7 @@ func (r *reading) readColumns(ctx context.Context) error {
 	for part := range slices.Chunk(columns, r.seriesWidth()) {
 		all = append(all, &columnSeries{columns: part, tally: newTally(), counts: make([]int64, len(part))})
 	}
+	pooled := r.newPooling(slices.Concat(columns, d.labels, d.numbers, d.weight))
 	err = r.eachRow(ctx, func(cells []string) error {
 		if len(d.groups) > 0 && r.isTotal(cells, all, d) {
 			r.warn(r.rows.Line(), "left out this row, which holds the total of those above")
@@ -50,6 +51,9 @@ func (r *reading) readColumns(ctx context.Context) error {
 		for i := 0; i < len(all) && c.weight > 0 && err == nil; i++ {
 			err = all[i].add(r, c, cells)
 		}
+		if err == nil && c.weight > 0 && !sheet.Missing(cells[columns[0].index]) {
+			pooled.add(c, cells, all[0].counts[0])
+		}
 		return err
 	})
 	if err != nil {
@@ -62,6 +66,7 @@ func (r *reading) readColumns(ctx context.Context) error {
 		r.warn(line, "the last count is the sum of those above, and is read as a cell; delete it if it is their total")
 	}
 	r.doubtHeights(axis, columns)
+	r.doubtPooling(pooled)
 	if err := d.finish(); err != nil {
 		return err
 	}

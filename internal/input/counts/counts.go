@@ -77,6 +77,8 @@ type Query struct {
 	Labels, Numbers []string
 	// Where keeps only the cells that meet every match.
 	Where []Match
+	// Alike says that cells which are described alike are taken to be so. A column that tells them apart then gets a warning.
+	Alike bool
 
 	// Check refuses a count that cannot be. By default that is a negative one.
 	Check func(count int64) error

@@ -202,3 +202,23 @@ func TestCellsAreNotTakenForAHistogram(t *testing.T) {
 		}
 	}
 }
+
+// Only the strain matters. The plate is random, the time is used, and the other gene is a count.
+func TestColumnThatTellsPooledCellsApartIsNamed(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	for _, strainEffect := range []int{0, 6} {
+		content := "plate,other,strain,t,x\n"
+		for range 400 {
+			strain, time, other := random.IntN(2), random.IntN(3), random.IntN(4)
+			count := random.IntN(10) + strainEffect*strain + 20*time + 5*other
+			content += fmt.Sprintf("%c,%d,%s,%d,%d\n", 'A'+random.IntN(8), other, []string{"wt", "ko"}[strain], time, count)
+		}
+		table, err := readText(t, content, counts.Query{Counts: names("x"), Numbers: names("t"), Alike: true})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if len(table.Warnings) != min(strainEffect, 1) || strainEffect > 0 && !strings.Contains(table.Warnings[0], `column "strain"`) {
+			t.Errorf("with an effect of %d the warnings are %q", strainEffect, table.Warnings)
+		}
+	}
+}

@@ -15,6 +15,7 @@ import (
 	"github.com/maxkin-dev/maxkin/internal/fault"
 	"github.com/maxkin-dev/maxkin/internal/input/counts"
 	"github.com/maxkin-dev/maxkin/internal/input/text"
+	"github.com/maxkin-dev/maxkin/internal/model/kinetics"
 	"github.com/maxkin-dev/maxkin/reactions"
 )
 
@@ -49,7 +50,7 @@ func (f *File) Load(ctx context.Context, network *reactions.Network) (*Cells, er
 		known = append(known, p.Name)
 	}
 	q := &c.query
-	q.Partial = true
+	q.Partial, q.Alike = true, true
 	for _, entry := range c.set {
 		if q.Numbers = append(q.Numbers, strings.TrimSpace(entry.Text)); !slices.Contains(known, entry.Key) {
 			entry.Fail("set names %s, which is neither a parameter nor a species%s", text.Quote(entry.Key),
@@ -87,6 +88,7 @@ func (f *File) Load(ctx context.Context, network *reactions.Network) (*Cells, er
 		return nil, err
 	}
 	c.Warnings = c.table.Warnings
+	c.doubtTimeUnit(kinetics.Of(network).TimeUnit)
 	return c, c.survey(ctx)
 }
 

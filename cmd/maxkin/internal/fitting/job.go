@@ -49,14 +49,15 @@ func (j *Job) Check() (err error) {
 }
 
 // Run does those fits of a shard that its folder does not yet hold. Check must have passed. A lone fit is
-// done anew in place of an earlier one, as a run is.
+// done anew in place of an earlier one, as a run is, unless it is a mere score and that has estimates.
 func (j *Job) Run(ctx context.Context, settings batch.Settings) (*batch.Outcome, error) {
 	m := j.manifest(settings.Shard)
 	work := batch.Work{
 		Manifest: m,
 		Compute:  func(ctx context.Context, run int) (batch.Rows, error) { return j.rows(ctx, m, j.Cells.groups[run-1]) },
 		Replaces: func(held batch.Manifest) bool {
-			return held.Heading().Runs == 1 && (m.Runs > 1 || held.Difference(m) != "" || m.Shard == batch.Whole)
+			losesEstimates := m.Options.Evaluate && !held.(*manifest).Options.Evaluate
+			return held.Heading().Runs == 1 && !losesEstimates && (m.Runs > 1 || held.Difference(m) != "" || m.Shard == batch.Whole)
 		},
 	}
 	for _, t := range m.tables() {

@@ -126,6 +126,7 @@ func TestProfileFollowsAFlatRidgeUnderAWrongInformation(t *testing.T) {
 		p.Objective = func(q Query) Point {
 			point := right(q)
 			floats.Scale(factor, point.Information)
+			point.Work = cheapPoint
 			return point
 		}
 		top := p.Climb(p.At([]float64{0, 6}))

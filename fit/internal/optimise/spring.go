@@ -14,6 +14,8 @@ const (
 	// A climb may leave its last step to the quadratic model if that is under shortStep and gains little: under
 	// roughShare of what lies between the point and the interval's end, or under leastRough.
 	shortStep, roughShare, leastRough = 0.1, 0.03, 2e-3
+	// Where a point takes under cheapPoint, a climb keeps to its own tolerance: a ridge may rise again beyond a shoulder.
+	cheapPoint = 1e6
 )
 
 // spring draws a quantity towards a target.
@@ -75,7 +77,9 @@ func (s *spring) reach(from Point) float64 {
 func (s *spring) foresee(at Point, model *quadratic) *Point {
 	plain := at.plain()
 	fall, allowed := s.top-plain.Value, leastRough
-	if !s.careful {
+	if plain.Work < cheapPoint {
+		allowed = profileTolerance
+	} else if !s.careful {
 		allowed = max(allowed, roughShare*min(math.Abs(fall-Drop), Drop))
 	}
 	allowed = min(allowed, (fall+sameHeight/2)/2) // or it might rise above the maximum

@@ -42,7 +42,7 @@ func (known *routes) climb(p *Problem, start Point) Summit {
 	} else {
 		return p.Climb(p.At(start.X))
 	}
-	if r.points = append(r.points, end); r.summit.Converged {
+	if r.points = append(r.points, end); r.summit.Converged && !p.hasWalls() { // no curvature tells of a wall between two climbs
 		*known = append(*known, r)
 	}
 	return r.summit

@@ -58,6 +58,7 @@ If many fits are stopped, the same command goes on from the finished ones.`,
 	set.IntVar(&o.Posterior, "posterior", 0, "also make `N` draws from the posterior, by MCMC")
 	f.model = addModelFlags(set).addStartFlag()
 	f.addShareFlags(set, "fit", "the fit file, its model or a cell")
+	set.Lookup("jobs").Usage = "the number `N` of fits at a time, or of a lone fit's profiles (default one for each core)"
 	addChoice(set, &f.style.Format, "plot", "also draw figures in a `FORMAT`", figures.FormatNames())
 	addStyleFlag(set, &f.style)
 	addAxesFlag(set, &f.style)

@@ -90,7 +90,7 @@ func (e *Ensemble) Sample(time, readout int) maxent.Sample {
 }
 
 // Pairs returns what the runs saw of the setup's pair, in rising order.
-func (e *Ensemble) Pairs(time int) maxent.JointSample { return e.tallies[time].jointSample() }
+func (e *Ensemble) Pairs(time int) maxent.JointSample { return e.tallies[time].pairs.sample() }
 
 // Covariances returns those of the readouts over the runs.
 func (e *Ensemble) Covariances(time int) [][]float64 { return e.tallies[time].products.Covariances() }

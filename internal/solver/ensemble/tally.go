@@ -1,9 +1,6 @@
 package ensemble
 
 import (
-	"maps"
-	"slices"
-
 	"github.com/maxkin-dev/maxkin/internal/solver/exact"
 	"github.com/maxkin-dev/maxkin/maxent"
 )
@@ -14,13 +11,13 @@ type tally struct {
 	counters []counter // by readout
 	products *exact.Products
 	pair     []int
-	pairs    map[[2]int64]int64
+	pairs    *pairCounter
 }
 
 func newTally(readouts int, pair []int) *tally {
 	t := &tally{counters: make([]counter, readouts), products: exact.NewProducts(readouts), pair: pair}
 	if len(pair) > 0 {
-		t.pairs = map[[2]int64]int64{}
+		t.pairs = newPairCounter()
 	}
 	return t
 }
@@ -36,21 +33,12 @@ func tallyWork(readouts int, pair []int) float64 {
 func (t *tally) add(values, ones, scratch []float64) {
 	size := len(ones)
 	if t.runs += size; t.pairs != nil {
-		for k := range size {
-			t.pairs[[2]int64{int64(values[t.pair[0]*size+k]), int64(values[t.pair[1]*size+k])}]++
-		}
+		t.pairs.add(values[t.pair[0]*size:][:size], values[t.pair[1]*size:][:size])
 	}
 	for i := range t.counters {
 		t.counters[i].add(values[i*size:][:size], t.runs)
 	}
 	t.products.Add(values, ones, scratch)
-}
-
-func (t *tally) jointSample() (sample maxent.JointSample) {
-	for _, key := range slices.SortedFunc(maps.Keys(t.pairs), func(a, b [2]int64) int { return slices.Compare(a[:], b[:]) }) {
-		sample.A, sample.B, sample.Seen = append(sample.A, key[0]), append(sample.B, key[1]), append(sample.Seen, t.pairs[key])
-	}
-	return sample
 }
 
 // Moments returns the mean of a sample and its central moments up to an order.

@@ -53,7 +53,7 @@ func check(out io.Writer, network *reactions.Network) error {
 	if parameters := network.Parameters(); len(parameters) > 0 {
 		fmt.Fprintln(w, "\nParameters")
 		for i, p := range parameters {
-			fmt.Fprintf(w, "  %s\t%s\n", p.Name, parameterText(model, i, p.Value))
+			fmt.Fprintf(w, "  %s\t%s\n", terminal.Named(p.Name, model.Labels), parameterText(model, i, p.Value))
 		}
 	}
 	fmt.Fprintln(w, "\nReactions, and the rate at which each fires")
@@ -76,12 +76,9 @@ func check(out io.Writer, network *reactions.Network) error {
 func printSpecies(w io.Writer, model *kinetics.Model, phases []kinetics.Phase) {
 	fmt.Fprintln(w, "\nSpecies, their start, and the counts that they can take")
 	for i, readout := range model.Readouts() {
-		name, start := readout.Name, "= "+model.ReadoutText(readout)
+		name, start := terminal.Named(readout.Name, model.Labels), "= "+model.ReadoutText(readout)
 		if i < len(model.Species) {
 			start = startText(model.Species[i])
-		}
-		if label := model.Labels[readout.Name]; label != "" {
-			name += " (" + label + ")"
 		}
 		counts := latticeText(phases[0].Lattices[i])
 		if first, last := phases[0].Lattices[i], phases[len(phases)-1].Lattices[i]; first != last {
@@ -236,9 +233,9 @@ func printEquations(w io.Writer, model *kinetics.Model, phases []kinetics.Phase)
 	} else {
 		fmt.Fprintf(w, "\nModes, such as a promoter's states\n  %d, from %s\n", modes, strings.Join(names, ", "))
 	}
-	fmt.Fprintf(w, "\nMoment equations (free species: %d)\n  order\tplain", len(free))
+	fmt.Fprintf(w, "\nHow many moment equations there are, with %d independent species\n  highest moment (--order)\tequations", len(free))
 	if modes > 0 {
-		fmt.Fprint(w, "\twith the modes")
+		fmt.Fprint(w, "\tequations with each mode followed apart")
 	}
 	for _, order := range []int{2, 3, 4, 6, 8, 10, 12} {
 		fmt.Fprintf(w, "\n  %d\t%.0f", order, series.Count(len(free), order)-1)
@@ -246,5 +243,5 @@ func printEquations(w io.Writer, model *kinetics.Model, phases []kinetics.Phase)
 			fmt.Fprintf(w, "\t%.0f", float64(modes)*series.Count(len(continuous), order))
 		}
 	}
-	fmt.Fprintln(w)
+	fmt.Fprintln(w, "\n  More equations take longer. maxkin chooses among these and its other methods.")
 }

@@ -14,12 +14,12 @@ func compareCommand() *cobra.Command {
 		Use: "compare DIR…", Args: operands(2, math.MaxInt), ValidArgsFunction: completeFolder,
 		Short: "Rank fits of the same cells by AIC and BIC",
 		Long: lines(
-			"Each DIR is a folder that maxkin fit wrote. The ranking is printed as CSV, the",
-			"best first, and for each gene if there are many. A difference over 10 is",
-			"decisive. Fits of different cells are refused."),
+			"Each DIR is a folder that maxkin fit wrote. The ranking has the best first, and",
+			"is for each gene if there are many. A file or a pipe gets it as CSV. A",
+			"difference over 10 is decisive. Fits of different cells are refused."),
 		Example: "maxkin compare two-states three-states",
 		RunE: action(func(in *invocation) error {
-			warnings, err := fitting.Compare(in.ctx, in.stdout, in.args)
+			warnings, err := fitting.Compare(in.ctx, in.stdout, terminal.ScreenWidth(in.stdout), in.args)
 			for _, warning := range warnings {
 				terminal.Say(in.stderr, "warning: %v", warning)
 			}

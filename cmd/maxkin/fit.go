@@ -25,6 +25,7 @@ import (
 	"github.com/maxkin-dev/maxkin/internal/input/text"
 	"github.com/maxkin-dev/maxkin/internal/input/tomlfile"
 	"github.com/maxkin-dev/maxkin/pipeline"
+	"github.com/maxkin-dev/maxkin/reactions"
 )
 
 func fitCommand() *cobra.Command {
@@ -74,6 +75,7 @@ type fitFlags struct {
 	model            *modelFlags
 	evaluate, report bool
 	against          []string
+	network          *reactions.Network // nil in a merge
 }
 
 // likelihoodFlags say how laws are computed for a fit or a sensitivity.
@@ -181,6 +183,7 @@ func (f *fitFlags) fit(in *invocation) error {
 		}
 		return err
 	}
+	f.network = job.Network
 	refit := fitting.Holds(f.settings.Dir)
 	outcome, err := job.Run(in.ctx, f.settings)
 	if progress.Clear(); err != nil {
@@ -225,7 +228,7 @@ func (f *fitFlags) conclude(in *invocation, outcome *batch.Outcome, kept int, co
 	if f.style.Format == figures.None && !f.report {
 		return f.verdict(outcome)
 	}
-	drawn, err := fits.Figures(in.ctx, f.against)
+	drawn, err := fits.Figures(in.ctx, f.against, f.network)
 	if err != nil {
 		return err
 	}

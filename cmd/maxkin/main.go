@@ -23,6 +23,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/maxkin-dev/maxkin/cmd/maxkin/internal/heap"
+	"github.com/maxkin-dev/maxkin/cmd/maxkin/internal/terminal"
 	"github.com/maxkin-dev/maxkin/internal/fault"
 	"github.com/maxkin-dev/maxkin/internal/input/text"
 	_ "github.com/maxkin-dev/maxkin/reactions/xlsx" // any table may be a workbook
@@ -98,6 +99,10 @@ func awaitInterrupt(interrupt func()) {
 
 func execute(ctx context.Context, words []string, stdout, stderr io.Writer) int {
 	err := dispatch(ctx, words, stdout, stderr)
+	fail := func(code int, message string) int {
+		fmt.Fprintln(stderr, terminal.Fitted(message, terminal.ScreenWidth(stderr)))
+		return code
+	}
 	var input *fault.Error
 	switch {
 	case err == nil:
@@ -105,17 +110,13 @@ func execute(ctx context.Context, words []string, stdout, stderr io.Writer) int 
 	case errors.Is(err, errDoubtful):
 		return exitDoubtful
 	case errors.Is(err, context.Canceled):
-		fmt.Fprintln(stderr, "maxkin: interrupted")
-		return exitSystem
-	case errors.As(err, &input):
-		if input.File == "" {
-			fmt.Fprint(stderr, "maxkin: ")
-		}
-		fmt.Fprintln(stderr, err)
-		return exitInput
+		return fail(exitSystem, "maxkin: interrupted")
+	case !errors.As(err, &input):
+		return fail(exitSystem, "maxkin: "+err.Error())
+	case input.File == "":
+		return fail(exitInput, "maxkin: "+err.Error())
 	}
-	fmt.Fprintln(stderr, "maxkin:", err)
-	return exitSystem
+	return fail(exitInput, err.Error())
 }
 
 // dispatch takes the first word for the command, and leaves the rest to cobra.

@@ -71,6 +71,15 @@ func wording(text string) string {
 	return regexp.MustCompile(`[\d.]+(e-\d+)?|[\s·↑▁-█]`).ReplaceAllString(text, "")
 }
 
+// checkQuotes looks for each text block of a page in what its commands said.
+func checkQuotes(t *testing.T, page, said string) {
+	for _, block := range fenced.FindAllStringSubmatch(page, -1) {
+		if block[2] == "text" && !strings.Contains(wording(said), wording(block[3])) {
+			t.Errorf("no command printed\n%s", block[3])
+		}
+	}
+}
+
 func TestTheManualsCommandsWork(t *testing.T) {
 	root, _ := filepath.Abs("../..")
 	for _, name := range []string{
@@ -79,7 +88,10 @@ func TestTheManualsCommandsWork(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Chdir(t.TempDir())
-			follow(t, root, readText(t, filepath.Join(root, name)))
+			page := readText(t, filepath.Join(root, name))
+			if said := follow(t, root, page); name == "README.md" {
+				checkQuotes(t, page, said)
+			}
 		})
 	}
 }
@@ -96,12 +108,7 @@ func TestTheTutorialsGoAsTheySay(t *testing.T) {
 			// This stands in for the model that the reader downloads.
 			mustRun(t, ".", "convert", filepath.Join(root, "cmd/maxkin/testdata/repressilator.toml"), "repressilator.xml")
 			page := readText(t, path)
-			said := wording(follow(t, root, page))
-			for _, block := range fenced.FindAllStringSubmatch(page, -1) {
-				if block[2] == "text" && !strings.Contains(said, wording(block[3])) {
-					t.Errorf("no command printed\n%s", block[3])
-				}
-			}
+			checkQuotes(t, page, follow(t, root, page))
 			for _, file := range regexp.MustCompile("`([\\w-]+/[\\w-]+\\.(?:png|csv|toml))`").FindAllStringSubmatch(page, -1) {
 				if _, err := os.Stat(file[1]); err != nil {
 					t.Error(err)

@@ -64,7 +64,7 @@ func addSolverFlags(set *pflag.FlagSet) *solverFlags {
 // addTableFlags declares the flags that decide what the tables of a run or a study hold.
 func (s *solverFlags) addTableFlags() {
 	s.flags.Var(listOf(&s.options.Joint), "joint", "also the joint distribution of `A,B`")
-	s.flags.Var(repeated(&s.options.Events), "probability", "also the probability of an `EVENT` such as \"P >= 100\", with bounds; repeatable")
+	s.flags.Var(repeated(&s.options.Events), "probability", "also the probability of a `RANGE` of counts, such as \"P >= 100\", with bounds; repeatable")
 	s.flags.Var(repeated(&s.options.FirstPassage), "first-passage", "also the probability that a `CONDITION` such as \"X >= 15\" has been true by each time; repeatable")
 	s.flags.IntVar(&s.bins, "bins", 0, "pool each distribution in marginals.csv into at most `N` rows, with a last column width")
 }

@@ -45,7 +45,7 @@ func BenchmarkOutputs(b *testing.B) {
 	}
 	for name, result := range map[string]*pipeline.Result{"long": bells(10_000, 200), "wide": bells(11, 2_000_000)} {
 		outputs := append(figures.OfRun(digest.Model{Name: "bells"}, result, figures.Style{Format: figures.PNG}),
-			folder.File{Name: "terminal", Write: func(w io.Writer) error { return terminal.Result(w, "bells", "", result) }},
+			folder.File{Name: "terminal", Write: func(w io.Writer) error { return terminal.Result(w, "bells", digest.Model{}, result) }},
 			folder.File{Name: "report", Write: report.Report{Network: network, Result: result}.Write},
 			folder.File{Name: "record", Write: func(w io.Writer) error { return tables.NewRecord("", network, result, nil).Write(w) }},
 			folder.File{Name: "bins", Write: func(w io.Writer) error { return tables.Marginals.InBins(50).Write(w, result) }})

@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/maxkin-dev/maxkin/cmd/maxkin/internal/figures/digest"
 	"github.com/maxkin-dev/maxkin/cmd/maxkin/internal/folder"
 	"github.com/maxkin-dev/maxkin/cmd/maxkin/internal/report"
 	"github.com/maxkin-dev/maxkin/cmd/maxkin/internal/study"
@@ -110,13 +111,14 @@ func (r *runFlags) run(in *invocation) error {
 	case printed != nil:
 		err = printed.InBins(r.solver.bins).Write(stdout, result)
 	case r.out == "":
-		err = terminal.Result(in.stdout, title(network), network.TimeUnit(), result)
+		err = terminal.Result(in.stdout, title(network), digest.ModelOf(network, nil), result)
 	default:
 		_, err = fmt.Fprintf(stdout, "%s: %s in %s\n", text.OneLine(network.Name()), tally(result), r.out)
 	}
 	if err != nil {
 		return err
 	}
+	noteLargeJoint(in, result)
 	warn(in, result)
 	if status := result.Status(); status == pipeline.Unreliable || r.strict && status != pipeline.OK {
 		return errDoubtful
@@ -154,6 +156,19 @@ func (r *runFlags) printedTable(options pipeline.Options) (*tables.Table, error)
 		return nil, usageError("--print " + table.Name + " needs " + table.Needs)
 	}
 	return &tables.All[i], nil
+}
+
+// noteLargeJoint tells how to save the time and the disk that joint distributions at many times take.
+func noteLargeJoint(in *invocation, result *pipeline.Result) {
+	const manyPairs, fewTimes = 500_000, 9 // some 20 MB of joint.csv; as many panels as a figure has
+	pairs := 0
+	for _, j := range result.Joints {
+		pairs += len(j.P)
+	}
+	if pairs >= manyPairs && len(result.Joints) > fewTimes {
+		terminal.Say(in.stderr, "note: --joint found %.1f million probabilities, at %d times. For a faster run and a smaller joint.csv, "+
+			"name the few times that you need with --times.", float64(pairs)/1e6, len(result.Joints))
+	}
 }
 
 func warn(in *invocation, result *pipeline.Result) {

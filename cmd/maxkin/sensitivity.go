@@ -1,6 +1,8 @@
 package main
 
 import (
+	"fmt"
+	"io"
 	"math"
 	"slices"
 
@@ -16,9 +18,10 @@ func sensitivityCommand() *cobra.Command {
 		Use: "sensitivity MODEL", Args: operands(1, 1), ValidArgsFunction: completeOperands(completeModel),
 		Short: "Show which times and species say most about each parameter",
 		Long: lines(
-			"It prints CSV: how each mean and standard deviation changes with each",
+			"It prints how each mean and standard deviation changes with each",
 			"parameter's logarithm, and the Fisher information in one cell's count. N cells",
 			"give that parameter a relative error of 1/sqrt(N * information) at best.",
+			"A file or a pipe gets the table as CSV.",
 			modelDetail),
 		Example: lines(
 			"maxkin sensitivity telegraph --times 1,5,20 --species M",
@@ -62,19 +65,49 @@ func (s *sensitivityFlags) print(in *invocation) error {
 	if progress.Clear(); err != nil {
 		return err
 	}
+	if width := terminal.ScreenWidth(in.stdout); width > 0 {
+		err = printSensitivities(in.stdout, width, all)
+	} else {
+		err = writeSensitivities(in.stdout, all)
+	}
+	warnOfSensitivities(in, all)
+	return err
+}
+
+func writeSensitivities(out io.Writer, all []fit.Sensitivity) error {
 	const digits = 6
-	w := tables.NewWriter(in.stdout)
-	w.Text("time", "species", "parameter", "d_mean", "d_sd", "information")
+	w := tables.NewWriter(out)
+	w.Text(sensitivityColumns...)
 	w.EndRow()
-	var approximated, doubts []string
-	order, doubted := 0, map[string][]string{}
 	for _, row := range all {
 		w.Time(row.Time)
 		w.Text(row.Species, row.Parameter)
 		for _, x := range []float64{row.Mean, row.SD, row.Information} {
 			w.Number(x, digits)
 		}
-		if w.EndRow(); row.Order > 0 && !slices.Contains(approximated, row.Species) {
+		w.EndRow()
+	}
+	return w.Flush()
+}
+
+var sensitivityColumns = []string{"time", "species", "parameter", "d_mean", "d_sd", "information"}
+
+func printSensitivities(out io.Writer, width int, all []fit.Sensitivity) error {
+	rows, number := [][]string{sensitivityColumns}, terminal.Number
+	for _, row := range all {
+		rows = append(rows, []string{terminal.Time(row.Time), row.Species, row.Parameter, number(row.Mean), number(row.SD), number(row.Information)})
+	}
+	const legend = "d_mean and d_sd are the changes with the parameter's logarithm. Measure where information is greatest. " +
+		"Send this to a file or a pipe to get CSV."
+	_, err := fmt.Fprintf(out, "%s\n%s\n", terminal.Aligned(rows), terminal.Fitted(legend, width))
+	return err
+}
+
+func warnOfSensitivities(in *invocation, all []fit.Sensitivity) {
+	var approximated, doubts []string
+	order, doubted := 0, map[string][]string{}
+	for _, row := range all {
+		if row.Order > 0 && !slices.Contains(approximated, row.Species) {
 			approximated, order = append(approximated, row.Species), row.Order
 		}
 		if row.Doubt != "" && !slices.Contains(doubted[row.Doubt], row.Species) {
@@ -89,5 +122,4 @@ func (s *sensitivityFlags) print(in *invocation) error {
 	if len(approximated) > 0 {
 		terminal.Say(in.stderr, "warning: the rows of %s are approximate, from moments up to order %d.", terminal.List(approximated), order)
 	}
-	return w.Flush()
 }

@@ -77,6 +77,7 @@ func (s *studyFlags) sweep(in *invocation) error {
 		return err
 	}
 	if s.style.Format != figures.None {
+		s.plot.Present = loaded.Network
 		if err := s.plot.Check(loaded); err != nil {
 			return err
 		}

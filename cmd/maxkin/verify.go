@@ -71,7 +71,7 @@ func (v *verifyFlags) verify(in *invocation) error {
 			return err
 		}
 	}
-	misjudged, err := terminal.Verification(in.stdout, title(network), network.TimeUnit(), verification)
+	misjudged, err := terminal.Verification(in.stdout, title(network), digest.ModelOf(network, nil), verification)
 	if err != nil {
 		return err
 	}

@@ -28,9 +28,10 @@ func ParseConditions(texts, names []string) ([]Condition, error) {
 		e, ok := parseCondition(source)
 		switch {
 		case !ok:
-			faults.Add(0, `cannot read the event %s; write it like "P >= 100", "P == 0" or "10 <= P < 20"`, text.Quote(source))
+			faults.Add(0, `cannot read %s as a range of counts; compare one species or observable with numbers, as in "P >= 100", `+
+				`"P == 0" or "10 <= P < 20"; for two species, --joint A,B gives the probability of each pair of counts`, text.Quote(source))
 		case !slices.Contains(names, e.Species):
-			faults.Add(0, "the event %s names %s, which is not a species or an observable%s",
+			faults.Add(0, "the range %s names %s, which is not a species or an observable%s",
 				text.Quote(source), text.Quote(e.Species), text.DidYouMean(e.Species, names))
 		}
 		events = append(events, e)

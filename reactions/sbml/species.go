@@ -30,7 +30,7 @@ func (r *reader) readSpecies() {
 	}
 }
 
-// keepName makes a label of what the file calls a species besides its id.
+// keepName makes a label of what the file calls a species or a parameter besides its id.
 func (r *reader) keepName(s *symbol) {
 	r.unchecked.Labels = append(r.unchecked.Labels, kinetics.UncheckedLabel{Name: s.name, Text: s.Attr("name"), Line: s.Line})
 }

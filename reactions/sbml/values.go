@@ -268,6 +268,9 @@ func (r *reader) readParameters() {
 	for _, s := range r.symbols {
 		if s.used {
 			r.unchecked.Parameters = append(r.unchecked.Parameters, kinetics.UncheckedValue{Name: s.name, Value: definitions[s], Line: s.Line})
+			if r.own != nil || s.Attr("name") != s.Attr("id") { // a local parameter's bare id would say less than its name here
+				r.keepName(s)
+			}
 		}
 	}
 }

@@ -14,7 +14,7 @@ import (
 	"github.com/maxkin-dev/maxkin/reactions/sbml/internal/xmltree"
 )
 
-// ownSpace is the namespace of the annotations that keep a network's description and output times, and a labelled species' name.
+// ownSpace is the namespace of the annotations that keep a network's description and output times, and the name of what has a label.
 const ownSpace = "https://github.com/maxkin-dev/maxkin/sbml/1"
 
 // Write writes a network as SBML Level 3 Version 2, which Parse reads as the same process. If the
@@ -84,6 +84,15 @@ func entry(tag, id, name string) *element {
 	return xmltree.New(tag, "id", id, "name", name)
 }
 
+// labelled returns the entry of a species or a parameter. Other tools show the label, so maxkin's own name goes aside.
+func (w *writer) labelled(tag, name string) *element {
+	e := entry(tag, w.math.IDs[name], cmp.Or(w.model.Labels[name], name))
+	if w.model.Labels[name] != "" {
+		e.Add(xmltree.New("annotation").Add(xmltree.New("maxkin:"+tag, "xmlns:maxkin", ownSpace, "name", name)))
+	}
+	return e
+}
+
 func (w *writer) holding(e *element, n *expr.Node) *element {
 	return e.Add(mathml.Math(w.math.Write(n)))
 }
@@ -127,10 +136,7 @@ func (w *writer) remarks() []*element {
 func (w *writer) writeSpecies() {
 	for i, readout := range w.model.Readouts() {
 		id := w.math.IDs[readout.Name]
-		e := entry("species", id, cmp.Or(w.model.Labels[readout.Name], readout.Name)).Set("compartment", w.compartment)
-		if w.model.Labels[readout.Name] != "" { // other tools show the label, so maxkin's own name goes aside
-			e.Add(xmltree.New("annotation").Add(xmltree.New("maxkin:species", "xmlns:maxkin", ownSpace, "name", readout.Name)))
-		}
+		e := w.labelled("species", readout.Name).Set("compartment", w.compartment)
 		if i >= len(w.model.Species) {
 			w.put("listOfRules", w.holding(xmltree.New("assignmentRule", "variable", id), w.model.Sum(readout)))
 		} else {

@@ -60,7 +60,7 @@ func (w *writer) writeParameters() {
 	for i, value := range w.model.ParameterValues() {
 		p := w.model.Parameters[i]
 		id, definition := w.math.IDs[p.Name], p.Definition
-		w.put("listOfParameters", entry("parameter", id, p.Name).Set("value", expr.FormatNumber(value), "constant", strconv.FormatBool(!w.varying[i])))
+		w.put("listOfParameters", w.labelled("parameter", p.Name).Set("value", expr.FormatNumber(value), "constant", strconv.FormatBool(!w.varying[i])))
 		switch {
 		case w.follows(definition):
 			if w.set[i] {

@@ -73,9 +73,9 @@ func (b builder) declareNames(unchecked *Unchecked) {
 func (b builder) labels(given []UncheckedLabel) (labels map[string]string) {
 	for _, label := range given {
 		switch target, found := b.find(label.Name); {
-		case !found || target.kind == aParameter:
-			b.faults.Add(label.Line, "%s has a label, but is not a species or an observable%s", text.Quote(label.Name),
-				b.advice(label.Name, "check the name", aSpecies, anObservable))
+		case !found:
+			b.faults.Add(label.Line, "%s has a label, but is not a species, an observable or a parameter%s", text.Quote(label.Name),
+				b.advice(label.Name, "check the name", aSpecies, anObservable, aParameter))
 		case text.OneLine(label.Text) != "" && text.OneLine(label.Text) != target.name:
 			if labels == nil {
 				labels = map[string]string{}

@@ -19,7 +19,7 @@ type Model struct {
 	Triggers    []Event // in the file's order
 	Traits      []Trait
 	TimeUnit    string // what a time of 1 is called, for labels; may be empty
-	// Labels are what people call some species and observables, by name. They change no result.
+	// Labels are what people call some species, observables and parameters, by name. They change no result.
 	Labels map[string]string
 	// AtRest is set if the cells have been left, from their initial counts, to reach the stationary law
 	// that the rates and inputs of time 0 give. The events at 0 come after that.

@@ -47,10 +47,16 @@ func (m *Model) TOML() string {
 		w.Set(o.Name, tomlfile.Quote(m.ReadoutText(o)))
 	}
 	w.Open("[labels]")
-	for _, readout := range m.Readouts() {
-		if label := m.Labels[readout.Name]; label != "" {
-			w.Set(readout.Name, tomlfile.Quote(label))
+	writeLabel := func(name string) {
+		if label := m.Labels[name]; label != "" {
+			w.Set(name, tomlfile.Quote(label))
 		}
+	}
+	for _, readout := range m.Readouts() {
+		writeLabel(readout.Name)
+	}
+	for _, p := range m.Parameters {
+		writeLabel(p.Name)
 	}
 	for _, event := range m.AllEvents() {
 		m.writeEvent(&w, event)

@@ -34,7 +34,7 @@ type UncheckedSpecies struct {
 	Line  int
 }
 
-// UncheckedLabel gives a species or an observable a readable name.
+// UncheckedLabel gives a species, an observable or a parameter a readable name.
 type UncheckedLabel struct {
 	Name, Text string
 	Line       int

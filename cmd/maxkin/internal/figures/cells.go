@@ -30,7 +30,9 @@ type Fits struct {
 // FitPanel is a distribution, and the cells that it was fitted to, if any.
 type FitPanel struct {
 	Heading string
-	Fit     maxent.Distribution
+	// Series is the same for neighbours that belong in one row, such as a strain's times.
+	Series string
+	Fit    maxent.Distribution
 	// Counts rise, and Cells says how many cells have each.
 	Counts []int64
 	Cells  []float64
@@ -38,34 +40,81 @@ type FitPanel struct {
 
 func fitPen() draw.LineStyle { return pen(blue, 1.1) }
 
+func gridOfFits(panels []FitPanel) grid {
+	var lengths []int
+	for i, panel := range panels {
+		if i == 0 || panel.Series != panels[i-1].Series {
+			lengths = append(lengths, 0)
+		}
+		lengths[len(lengths)-1]++
+	}
+	return gridOfSeries(lengths)
+}
+
+// Pages cuts panels into those of one figure each, between two series where it can.
+func Pages(panels []FitPanel) (pages [][]FitPanel) {
+	const mostRows = 8
+	for len(panels) > 0 {
+		n := min(len(panels), MostPanels)
+		for gridOfFits(panels[:n]).rows > mostRows {
+			n--
+		}
+		if n < len(panels) && panels[n].Series != panels[0].Series {
+			for panels[n-1].Series == panels[n].Series {
+				n--
+			}
+		}
+		pages, panels = append(pages, panels[:n]), panels[n:]
+	}
+	return pages
+}
+
 // Write draws the panels.
 func (s Fits) Write(w io.Writer, style Style) error {
 	pictures := make([]fitPicture, len(s.Panels))
 	views, ceilings := make([]digest.View, len(pictures)), make([]float64, len(pictures))
 	for i, panel := range s.Panels {
-		pictures[i] = pictureOf(panel)
-		views[i], ceilings[i] = pictures[i].view(), pictures[i].ceiling()
+		pictures[i] = pictureOf(panel, 0)
+		views[i] = pictures[i].view()
 	}
 	if s.Unlike && style.Axes == Auto {
 		style.Axes = Free
 	}
-	g, legend := gridOf(len(pictures)), vg.Length(0)
+	spans := style.Axes.spans(views)
+	for i, panel := range s.Panels {
+		if pictures[i].beyond > 0 { // a shared axis may have room for the outliers
+			pictures[i] = pictureOf(panel, spans[i].High)
+		}
+		ceilings[i] = pictures[i].ceiling()
+	}
+	g, legend := gridOfFits(s.Panels), vg.Length(0)
 	if slices.ContainsFunc(s.Panels, func(p FitPanel) bool { return len(p.Counts) > 0 }) {
 		legend = legendHeight
 	}
 	return render(w, style, g.size(106, legend), s.Title, func(p *page) {
 		area, frames := inset(p.body(), 0, 0, 0, legend), make([]frame, len(pictures))
 		ceilings = style.Axes.ceilings(ceilings, views)
-		for i, span := range style.Axes.spans(views) {
+		for i, span := range spans {
 			frames[i] = frame{page: p, x: countAxis("", span, pictures[i].fit.Step).padded(0.02), y: probabilityAxis(ceilings[i])}
 			frames[i].x.label = s.CountLabel
 		}
-		room := g.arrange(frames, area, headingRoom)
+		room, twoLines := g.arrange(frames, area, headingRoom), false
+		for i, f := range frames {
+			twoLines = twoLines || pictures[i].cells > 0 && !f.headingFits(s.Panels[i].Heading, pictures[i].size())
+		}
+		if twoLines {
+			room = g.arrange(frames, area, headingRoom+secondLine)
+		}
 		for i, f := range frames {
 			pictures[i].draw(f)
 			f.drawBottomAxis()
 			f.drawSideAxis(left, room)
-			f.drawHeading(s.Panels[i].Heading, pictures[i].size(), pipeline.OK)
+			size := pictures[i].size()
+			if twoLines {
+				f.write(size, vg.Point{X: f.area.Min.X, Y: f.area.Max.Y + 4}, lettering{size: smallSize, colour: darkGrey, room: f.area.Size().X + labelRoom})
+				f.area.Max.Y, size = f.area.Max.Y+secondLine, ""
+			}
+			f.drawHeading(s.Panels[i].Heading, size, pipeline.OK)
 		}
 		if legend > 0 {
 			p.legend(vg.Point{X: area.Min.X, Y: area.Max.Y + 5}, []key{p.boxKey("cells", paleGrey, grey), p.lineKey("fit", fitPen())})
@@ -81,7 +130,8 @@ type fitPicture struct {
 	fitSpike, fit digest.Histogram
 }
 
-func pictureOf(panel FitPanel) fitPicture {
+// pictureOf leaves out a few outlying cells, unless their counts are within reach.
+func pictureOf(panel FitPanel, reach float64) fitPicture {
 	d := panel.Fit
 	d.Step = max(d.Step, 1)
 	p := fitPicture{fit: digest.Histogram{Step: d.Step}}
@@ -98,8 +148,11 @@ func pictureOf(panel FitPanel) fitPicture {
 	first, last := counts[0], counts[len(counts)-1]
 	// A few outliers would squeeze all the other cells against the axis.
 	const outlying = 0.005
-	for end, tail := len(counts)-1, 0.0; tail+cells[end] <= outlying*p.cells; end-- {
+	for end, tail := len(counts)-1, 0.0; tail+cells[end] <= outlying*p.cells && float64(last) > reach; end-- {
 		tail, last = tail+cells[end], counts[end-1]
+	}
+	if all := counts[len(counts)-1]; all-last <= (last-first)/2 { // they are near enough to draw
+		last = all
 	}
 	if len(d.P) > 0 {
 		first, last = min(first, d.Quantile(outlying)), max(last, d.Quantile(1-outlying))
@@ -154,11 +207,13 @@ func (p fitPicture) ceiling() float64 {
 }
 
 func (p fitPicture) size() string {
-	switch p.cells {
-	case 0:
+	switch {
+	case p.cells == 0:
 		return ""
-	case 1:
+	case p.cells == 1:
 		return "1 cell"
+	case p.beyond > 0:
+		return decimal(p.cells, 0) + " cells, " + decimal(p.beyond, 0) + " off the axis"
 	}
 	return decimal(p.cells, 0) + " cells"
 }
@@ -173,14 +228,6 @@ func (p fitPicture) draw(f frame) {
 			f.FillPolygon(paleGrey, steps)
 			f.StrokeLines(pen(grey, 0.5), steps)
 		}
-	}
-	if p.beyond > 0 {
-		remark := "with " + decimal(p.beyond, 0) + " above " + decimal(float64(p.bars.Last), 0)
-		drop := vg.Length(5)
-		if _, _, cut := cutBar(p.spike, f.y.High); cut {
-			drop = 19
-		}
-		f.write(remark, f.area.Max.Sub(vg.Point{Y: drop}), lettering{size: smallSize, colour: darkGrey, anchor: flushRight})
 	}
 	const fewCounts = 30 // up to which each has a dot
 	var points []vg.Point

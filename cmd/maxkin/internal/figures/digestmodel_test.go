@@ -35,3 +35,10 @@ func TestLabelsTellSpeciesApart(t *testing.T) {
 		}
 	}
 }
+
+func TestLabelsStandInFormulas(t *testing.T) {
+	m := digest.Model{Labels: map[string]string{"M": "mRNA", "e5": "no", "γ": "decay"}}
+	if got := m.Labelled("1e5 <= M < M2*γ"); got != "1e5 <= mRNA < M2*decay" {
+		t.Errorf("got %q", got)
+	}
+}

@@ -143,8 +143,8 @@ func (s Scatter) Write(w io.Writer, style Style) error {
 			points []*Estimates
 			mark   func(at vg.Point, radius vg.Length)
 		}{
-			{"unreliable", unreliable, func(at vg.Point, r vg.Length) { p.cross(at, r, pen(vermilion, 0.6)) }},
-			{"undetermined", open, func(at vg.Point, r vg.Length) { p.disc(at, r, white, pen(grey, 0.5)) }},
+			{"unreliable", unreliable, func(at vg.Point, r vg.Length) { p.disc(at, r, white, ringPen()) }},
+			{"undetermined", open, func(at vg.Point, r vg.Length) { p.disc(at, r, paleBlue, draw.LineStyle{}) }},
 			{"determined", sound, func(at vg.Point, r vg.Length) { p.disc(at, r, blue, draw.LineStyle{}) }},
 		} {
 			for _, e := range kind.points {

@@ -30,14 +30,11 @@ func (figure jointFigure) write(w io.Writer, style Style) error {
 	a, b := joints[0].A, joints[0].B
 	xs := jointAxes(model.Label(a), style.Axes, joints, func(j pipeline.Joint) []int64 { return j.CountsA })
 	ys := jointAxes(model.Label(b), style.Axes, joints, func(j pipeline.Joint) []int64 { return j.CountsB })
-	var peaks []float64
 	times := make([]float64, len(joints))
 	for i, j := range joints {
-		if times[i] = j.Time; len(j.P) > 0 && slices.Max(j.P) < 1-digest.Tail {
-			peaks = append(peaks, digest.Peak(digest.Histogram{PerBar: 1, Heights: j.P}))
-		}
+		times[i] = j.Time
 	}
-	g, scale := gridOf(len(joints)), probabilityScale(peaks)
+	g, scale := gridOf(len(joints)), jointScale(joints)
 	return render(w, style, g.size(146, 0), model.Name+": "+model.FullName(a)+" and "+model.FullName(b), func(p *page) {
 		body := p.body()
 		bar, area := p.colourBarIn(body, body.Min.Y+bottomRoom, body.Max.Y-headingRoom, scale)
@@ -61,6 +58,38 @@ func (figure jointFigure) write(w io.Writer, style Style) error {
 			f.drawHeading(name, f.verdict(j.Quality, figure.tolerance), j.Status)
 		}
 	})
+}
+
+// jointScale goes by the square root, or by the logarithm if that would leave the bulk of some panel
+// pale. A distribution that spreads in two directions soon lies a hundred times lower than it began.
+func jointScale(joints []pipeline.Joint) colourScale {
+	const pale = 0.1         // of the top of the scale
+	const unseen = 0.01      // the share of a panel's cells that a logarithmic scale may leave white
+	const leastContrast = 30 // between a panel's bulk and white
+	var peaks []float64
+	bulk, floor := 1.0, 1.0
+	for _, j := range joints {
+		if len(j.P) > 0 && slices.Max(j.P) < 1-digest.Tail {
+			rising := slices.Sorted(slices.Values(j.P))
+			peaks = append(peaks, digest.Peak(digest.Histogram{PerBar: 1, Heights: rising}))
+			bulk, floor = min(bulk, levelAbove(rising, 0.5)), min(floor, levelAbove(rising, unseen))
+		}
+	}
+	scale := probabilityScale(peaks)
+	if bulk < pale*scale.High && floor > 0 {
+		scale.Low, scale.spacing = min(floor, bulk/leastContrast), logarithmic
+	}
+	return scale
+}
+
+// levelAbove returns the first of some rising probabilities at which their sum reaches a share.
+func levelAbove(rising []float64, share float64) float64 {
+	for _, p := range rising {
+		if share -= p; share <= 0 {
+			return p
+		}
+	}
+	return rising[len(rising)-1]
 }
 
 func paintJoint(r raster, f frame, j pipeline.Joint, x, y latticeAxis, scale colourScale) {

@@ -44,7 +44,7 @@ func (s subject) writeVerification(w io.Writer, style Style, v *pipeline.Verific
 	}
 	return render(w, style, gridOf(len(panels)).size(120, legendHeight), s.title(), func(p *page) {
 		area := inset(p.body(), 0, 0, 0, legendHeight)
-		s.drawPanels(p, area, panels, style.Axes, headingRoom+9)
+		s.drawPanels(p, area, panels, style.Axes, headingRoom+secondLine)
 		p.legend(vg.Point{X: area.Min.X, Y: area.Max.Y + 5}, append(p.barKeys(panels), p.lineKey(reference, exactPen())))
 	})
 }
@@ -111,7 +111,7 @@ func (s subject) drawPanels(p *page, area vg.Rectangle, panels []histogramPanel,
 		f.drawSideAxis(left, room)
 		above := f
 		if panel.remark != "" {
-			above.area.Max.Y += 9
+			above.area.Max.Y += secondLine
 			f.write(panel.remark, f.area.Max.Add(vg.Point{Y: 4}), lettering{size: smallSize, anchor: flushRight})
 		}
 		above.drawHeading(name, p.verdict(panel.marginal.Quality, s.result.Options.Tolerance), panel.marginal.Status)

@@ -16,8 +16,8 @@ import (
 	"github.com/maxkin-dev/maxkin/pipeline"
 )
 
-// runColours are Okabe and Ito's, less the yellow that is lost on white.
-var runColours = [...]color.RGBA{blue, vermilion, {0, 158, 115, 255}, {204, 121, 167, 255}, orange, {86, 180, 233, 255}, black, grey}
+// runColours are Okabe and Ito's, less the yellow that is lost on white. Those that elsewhere mark a status come last.
+var runColours = [...]color.RGBA{blue, {204, 121, 167, 255}, {0, 158, 115, 255}, black, {86, 180, 233, 255}, grey, vermilion, orange}
 
 // MostRuns is how many runs an overlay can tell apart.
 const MostRuns = len(runColours)

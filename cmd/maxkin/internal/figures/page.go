@@ -132,7 +132,7 @@ func (p *page) legend(at vg.Point, keys []key) {
 
 const sampleWidth, keyGap vg.Length = 14, 10
 
-var keyLettering = lettering{size: smallSize, room: singleColumn / 2}
+var keyLettering = lettering{size: smallSize, room: 0.85 * singleColumn}
 
 func (p *page) keyWidth(k key) vg.Length { return sampleWidth + 3 + p.width(k.name, keyLettering) }
 

@@ -3,6 +3,7 @@ package figures
 import (
 	"image/color"
 	"math"
+	"slices"
 	"strings"
 
 	"gonum.org/v1/plot/vg"
@@ -54,7 +55,10 @@ func headings(model digest.Model, times []float64) []string {
 }
 
 // grid is an arrangement of panels, filled row by row.
-type grid struct{ panels, columns, rows int }
+type grid struct {
+	columns, rows int
+	places        []int // of the panels, rising; others stay empty
+}
 
 func gridOf(panels int) grid {
 	columns := min(panels, 3)
@@ -63,7 +67,32 @@ func gridOf(panels int) grid {
 	} else if panels > 12 {
 		columns = 4
 	}
-	return grid{panels, columns, (panels + columns - 1) / columns}
+	return gridInColumns(columns, []int{panels})
+}
+
+// gridOfSeries starts a new row for each series of so many panels.
+func gridOfSeries(lengths []int) grid {
+	switch longest := slices.Max(lengths); {
+	case len(lengths) == 1:
+		return gridOf(longest)
+	case longest == 1:
+		return gridOf(len(lengths))
+	case longest == 5 || longest == 6 || longest == 9:
+		return gridInColumns(3, lengths)
+	default:
+		return gridInColumns(min(longest, 4), lengths)
+	}
+}
+
+func gridInColumns(columns int, lengths []int) grid {
+	g := grid{columns: columns}
+	for _, length := range lengths {
+		for i := range length {
+			g.places = append(g.places, g.rows*columns+i)
+		}
+		g.rows += (length + columns - 1) / columns
+	}
+	return g
 }
 
 // size returns that of a page whose panels are each of a height, with some extra above them.
@@ -75,8 +104,8 @@ func (g grid) size(height, extra vg.Length) vg.Point {
 	return vg.Point{X: width, Y: margin + labelRoom + vg.Length(g.rows)*height + extra + titleHeight}
 }
 
-// headingRoom is the height of a line above a panel.
-const headingRoom vg.Length = 15
+// headingRoom is the height of a line above a panel, and secondLine that of one more.
+const headingRoom, secondLine vg.Length = 15, 9
 
 // arrange gives the frames their places in an area, each under so much room for its heading. Only
 // the outer ones keep their axes' labels. It returns the room for the ticks at their left.
@@ -87,13 +116,13 @@ func (g grid) arrange(frames []frame, area vg.Rectangle, heading vg.Length) (roo
 	for _, f := range frames {
 		room = max(room, f.sideRoom(f.y, height-heading-bottomTicks))
 	}
-	for i := range frames {
-		x, top := area.Min.X+vg.Length(i%g.columns)*width, area.Max.Y-vg.Length(i/g.columns)*height
+	for i, place := range g.places {
+		x, top := area.Min.X+vg.Length(place%g.columns)*width, area.Max.Y-vg.Length(place/g.columns)*height
 		frames[i].area = inset(box(x, top-height, x+width, top), room, bottomTicks, gap, heading)
-		if i%g.columns > 0 {
+		if place%g.columns > 0 {
 			frames[i].y.label = ""
 		}
-		if i+g.columns < g.panels {
+		if slices.Contains(g.places, place+g.columns) {
 			frames[i].x.label = ""
 		}
 	}
@@ -136,11 +165,18 @@ func (p *page) verdict(q pipeline.Quality, tolerance float64) string {
 	return text
 }
 
+// headingFits reports whether a panel's name and its verdict have room on one line.
+func (f frame) headingFits(name, verdict string) bool {
+	return f.width(name, lettering{size: labelSize, bold: true})+headingGap+f.width(verdict, lettering{size: smallSize}) <= f.area.Size().X
+}
+
+const headingGap = 5
+
 // drawHeading writes a panel's name and its verdict above it.
 func (f frame) drawHeading(name, verdict string, status pipeline.Status) {
 	y, bold := f.area.Max.Y+4, lettering{size: labelSize, bold: true}
 	style := lettering{size: smallSize, colour: lookOf(status).text, anchor: flushRight, bold: status == pipeline.Unreliable}
-	spare := f.area.Size().X - f.width(name, bold) - 5
+	spare := f.area.Size().X - f.width(name, bold) - headingGap
 	if f.width(verdict, style) > spare {
 		verdict = strings.Replace(verdict, "est. error ", "", 1)
 	}

@@ -12,7 +12,7 @@ func (s Study) drawTwoParameters(p *page) {
 	xs, ys := s.values(func(p StudyPoint) float64 { return p.X }), s.values(func(p StudyPoint) float64 { return p.Y })
 	x, y := parameterAxis(s.XLabel, s.LogX, xs), parameterAxis(s.YLabel, s.LogY, ys)
 	const palest = 25 // a marker must show on white
-	scale, area := colourScale{axis: s.valueAxis().padded(0), lightest: palest}, s.area(p)
+	scale, area := colourScale{axis: s.valueAxis().padded(0), lightest: palest}, s.drawHead(p)
 	bar, area := p.colourBarIn(area, area.Min.Y+bottomRoom, area.Max.Y, scale)
 	r := p.newRaster()
 	if len(xs) > 1 && len(ys) > 1 && len(xs)*len(ys) < 2*len(s.Points) {
@@ -26,7 +26,11 @@ func (s Study) drawTwoParameters(p *page) {
 		return
 	}
 	f := p.frameIn(area, x.padded(0.03), y.padded(0.03))
-	dots := scatter{f, func(p StudyPoint) vg.Point { return f.within(f.point(p.X, p.Y)) }, func(p StudyPoint) shade { return scale.shadeOf(p.Value) }}
+	dots := scatter{
+		frame:   f,
+		place:   func(p StudyPoint) vg.Point { return f.clipped(p.X, p.Y) },
+		shadeOf: func(p StudyPoint) shade { return scale.shadeOf(p.Value) },
+	}
 	if len(s.Points) > mostMarkers {
 		dots.paint(r, s.Points)
 	}

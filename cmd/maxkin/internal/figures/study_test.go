@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/plot/vg"
@@ -49,7 +50,7 @@ func TestACurveBreaksAtDoubtfulRunsAndSkipsAZigzag(t *testing.T) {
 func sampled(n int) []StudyPoint {
 	random, points := rand.New(rand.NewPCG(5, 6)), make([]StudyPoint, n)
 	for i := range points {
-		points[i] = StudyPoint{random.Float64(), random.Float64(), random.NormFloat64(), i%50 == 0}
+		points[i] = StudyPoint{random.Float64(), random.Float64(), random.NormFloat64(), i%50 == 0, 0}
 	}
 	return points
 }
@@ -93,5 +94,12 @@ func TestAStudyOfAnyNumbersHasSoundCoordinates(t *testing.T) {
 func TestAFigureNeedsAFormat(t *testing.T) {
 	if err := (Study{}).Write(io.Discard, Style{}); err == nil {
 		t.Error("no error")
+	}
+}
+
+func TestANoteLiesOverAHeatMap(t *testing.T) {
+	source := string(Study{XLabel: "a", YLabel: "b", Note: "averaged", Points: sampled(9)}.svg(t).source)
+	if strings.Index(source, "averaged") < strings.Index(source, "<image") {
+		t.Error("the raster covers the note")
 	}
 }

@@ -70,7 +70,7 @@ func TestBarsOfCellsHoldThemAll(t *testing.T) {
 		panel.Counts, panel.Cells = append(panel.Counts, count), append(panel.Cells, 3)
 	}
 	panel.Counts[len(panel.Counts)-1] = 3e6
-	p := pictureOf(panel)
+	p := pictureOf(panel, 0)
 	total := floats.Sum(p.spike.Heights) + p.beyond/p.cells
 	for i, height := range p.bars.Heights {
 		total += height * (p.bars.Edge(i+1) - p.bars.Edge(i)) / 3
@@ -81,7 +81,36 @@ func TestBarsOfCellsHoldThemAll(t *testing.T) {
 	lone := FitPanel{Fit: certain(0), Counts: []int64{0}, Cells: []float64{1}}
 	fits := Fits{CountLabel: "UMI", Panels: []FitPanel{panel, lone, {Fit: certain(7)}, {Counts: []int64{1, 90}, Cells: []float64{2, 1}}}}
 	figure := readSVG(t, func(w io.Writer) error { return fits.Write(w, Style{Format: SVG}) })
-	if figure.mustSay(t, "Fos", "1000 cells", "1 cell", "3 above", "p(0) = 0.4, fit 0"); strings.Count(figure.source, ">UMI<") != 2 {
+	if figure.mustSay(t, "Fos", "1000 cells", "1 cell", "3 off the axis", "p(0) = 0.4, fit 0"); strings.Count(figure.source, ">UMI<") != 2 {
 		t.Error("not just the lowest panels name their axis")
+	}
+}
+
+func TestEachSeriesOfFitsBeginsARow(t *testing.T) {
+	for _, c := range []struct{ lengths, places []int }{
+		{[]int{4, 4}, []int{0, 1, 2, 3, 4, 5, 6, 7}},
+		{[]int{2, 3}, []int{0, 1, 3, 4, 5}},
+		{[]int{5, 2}, []int{0, 1, 2, 3, 4, 6, 7}},
+	} {
+		if g := gridOfSeries(c.lengths); !slices.Equal(g.places, c.places) || c.places[c.lengths[0]]%g.columns != 0 {
+			t.Errorf("series of %v get %+v", c.lengths, g)
+		}
+	}
+	var panels []FitPanel
+	for _, series := range "abcdefg" {
+		panels = append(panels, slices.Repeat([]FitPanel{{Series: string(series)}}, 5)...)
+	}
+	if pages := Pages(panels); len(pages) != 2 || len(pages[0]) != 20 || len(pages[1]) != 15 {
+		t.Errorf("there are %d pages, the first with %d panels", len(pages), len(pages[0]))
+	}
+}
+
+func TestASpreadJointIsNotPaleBesideASharpOne(t *testing.T) {
+	sharp, spread := pipeline.Joint{P: slices.Repeat([]float64{0.1}, 10)}, pipeline.Joint{P: slices.Repeat([]float64{1e-3}, 1000)}
+	if shade := jointScale([]pipeline.Joint{sharp, sharp, spread}).shadeOf(1e-3); shade < darkest/3 {
+		t.Errorf("its shade is %d of %d", shade, darkest)
+	}
+	if scale := jointScale([]pipeline.Joint{spread}); scale.spacing != squareRoot {
+		t.Error("alone, it has a logarithmic scale")
 	}
 }

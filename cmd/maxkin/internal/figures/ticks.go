@@ -139,3 +139,10 @@ func distinctLabels(values []float64, least int) []string {
 	}
 	return labels
 }
+
+// AmongOthers names one of some numbers with enough digits to tell it from the rest.
+func AmongOthers(value float64, all []float64) string {
+	distinct := slices.Compact(slices.Sorted(slices.Values(all)))
+	at, _ := slices.BinarySearch(distinct, value)
+	return distinctLabels(distinct, 3)[at]
+}

@@ -1,6 +1,7 @@
 package fitting
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -47,13 +48,14 @@ func pageName(stem string, page int) string {
 }
 
 // Figures returns the fitted laws over the cells, and then the profiles of a lone fit, or two quantities
-// of many against each other. Against may name those.
-func (f *Folder) Figures(ctx context.Context, against []string) (all []Figure, err error) {
+// of many against each other. Against may name those. If the model is given as it is now, its name, labels
+// and unit stand in for the recorded ones.
+func (f *Folder) Figures(ctx context.Context, against []string, present *reactions.Network) (all []Figure, err error) {
 	network, err := reactions.Parse(f.Table(ManifestFile), []byte(f.Model))
 	if err != nil {
 		return nil, err
 	}
-	model := digest.ModelOf(network, nil)
+	model := digest.ModelOf(cmp.Or(present, network), nil)
 	if all, err = f.fittedFigures(ctx, model); err != nil {
 		return nil, err
 	}
@@ -67,18 +69,20 @@ func (f *Folder) Figures(ctx context.Context, against []string) (all []Figure, e
 }
 
 func (f *Folder) fittedFigures(ctx context.Context, model digest.Model) (all []Figure, err error) {
-	most, total := figures.MostPanels, 0
+	pageLimit := 1
 	if f.Runs == 1 {
-		most *= mostPages
+		pageLimit = mostPages
 	}
+	most, total := pageLimit*figures.MostPanels, 0
 	var panels []figures.FitPanel
 	var place []string
+	var places [][]string
 	err = f.Scan(ctx, fittedTable, strings.Split("group,condition,time,species,count,observed,expected", ","), func(cells []string) {
 		count := int64(number(cells[4]))
 		if !slices.Equal(place, cells[:4]) {
 			if place, total = slices.Clone(cells[:4]), total+1; total <= most {
 				panels = append(panels, figures.FitPanel{Heading: f.heading(model, place)})
-				panels[total-1].Fit.First = count
+				panels[total-1].Fit.First, places = count, append(places, place)
 			}
 		}
 		if total > most {
@@ -96,23 +100,62 @@ func (f *Folder) fittedFigures(ctx context.Context, model digest.Model) (all []F
 	if f.Options.Evaluate {
 		title = model.Name + ": the model's distribution over the cells"
 	}
-	if total > most {
-		title += fmt.Sprintf(", the first %d of %d", most, total)
+	pages := figures.Pages(inSeries(panels, places))
+	pages = pages[:min(len(pages), pageLimit)]
+	if shown := len(slices.Concat(pages...)); shown < total {
+		title += fmt.Sprintf(", the first %d of %d", shown, total)
 	}
 	var counted []string
 	for _, name := range f.Question.Observed {
 		counted = append(counted, model.Label(name))
 	}
-	for page := range slices.Chunk(panels, figures.MostPanels) {
+	for _, page := range pages {
 		figure := figures.Fits{Title: title, CountLabel: "Molecules of " + strings.Join(counted, " or "), Panels: page}
 		all = append(all, Figure{pageName(fittedTable, len(all)), title, figure.Write})
 	}
 	return all, err
 }
 
+// inSeries brings together the panels that differ only in the last thing that varies, of their group,
+// species, parts of the condition and time. A place is a panel's group, condition, time and species.
+func inSeries(panels []figures.FitPanel, places [][]string) []figures.FitPanel {
+	traits, last := make([][]string, len(places)), 0
+	for i, place := range places {
+		traits[i] = slices.Concat([]string{place[0], place[3]}, strings.Split(place[1], conditionSeparator), place[2:3])
+		for k := range min(len(traits[i]), len(traits[0])) {
+			if traits[i][k] != traits[0][k] {
+				last = max(last, k)
+			}
+		}
+	}
+	first := map[string]int{}
+	for i := len(panels) - 1; i >= 0; i-- {
+		panels[i].Series = strings.Join(traits[i][:min(last, len(traits[i]))], "\n")
+		first[panels[i].Series] = i
+	}
+	slices.SortStableFunc(panels, func(a, b figures.FitPanel) int { return first[a.Series] - first[b.Series] })
+	return panels
+}
+
+// conditionSeparator stands between the parts of a condition, as in "dose=1, strain=wt".
+const conditionSeparator = ", "
+
+// labelled puts a label in place of the name that begins "dose=1" or "k_on[wt]".
+func labelled(model digest.Model, words string) string {
+	end := strings.IndexAny(words, "=[")
+	if end < 0 {
+		return model.Label(words)
+	}
+	return model.Label(words[:end]) + words[end:]
+}
+
 // heading names a panel by its group, condition, time and species, as far as those say anything.
 func (f *Folder) heading(model digest.Model, place []string) string {
-	parts := []string{place[0], place[1], "t = " + model.WithUnit(place[2])}
+	condition := strings.Split(place[1], conditionSeparator)
+	for i, part := range condition {
+		condition[i] = labelled(model, part)
+	}
+	parts := []string{place[0], strings.Join(condition, conditionSeparator), "t = " + model.WithUnit(place[2])}
 	if place[2] == "inf" {
 		parts[2] = "steady state"
 	}
@@ -139,7 +182,7 @@ func (f *Folder) profileFigures(ctx context.Context, model digest.Model) (all []
 	estimates, err := f.read(ctx, estimatesTable, "parameter,estimate,lower,upper", figures.MostPanels*mostPages)
 	var panels []figures.ProfilePanel
 	for _, e := range estimates {
-		panel := figures.ProfilePanel{Name: e[0], Log: !f.linear(e[0]), Estimate: number(e[1]), Lower: number(e[2]), Upper: number(e[3])}
+		panel := figures.ProfilePanel{Name: labelled(model, e[0]), Log: !f.linear(e[0]), Estimate: number(e[1]), Lower: number(e[2]), Upper: number(e[3])}
 		for _, point := range points {
 			if point[0] == e[0] {
 				panel.Values, panel.LogLikelihoods = append(panel.Values, number(point[1])), append(panel.LogLikelihoods, number(point[2]))
@@ -214,7 +257,8 @@ func (f *Folder) scatter(ctx context.Context, model digest.Model, against []stri
 		return nil, err
 	}
 	points := map[string]*figures.Estimates{}
-	figure := figures.Scatter{Title: fmt.Sprintf("%s: %s against %s", model.Name, y, x), XLabel: x, YLabel: y, LogX: !f.linear(x), LogY: !f.linear(y)}
+	figure := figures.Scatter{XLabel: labelled(model, x), YLabel: labelled(model, y), LogX: !f.linear(x), LogY: !f.linear(y)}
+	figure.Title = fmt.Sprintf("%s: %s against %s", model.Name, figure.YLabel, figure.XLabel)
 	err = f.Scan(ctx, fitsTable, []string{"group", "status"}, func(cells []string) {
 		if cells[1] != batch.Failed {
 			points[cells[0]] = &figures.Estimates{X: math.NaN(), Y: math.NaN(), Unreliable: cells[1] == pipeline.Unreliable.String()}

@@ -125,27 +125,23 @@ func (f *Folder) Print(ctx context.Context, out io.Writer) error {
 	if f.Runs > 1 {
 		return nil
 	}
-	for _, read := range []func(context.Context) ([][]string, error){f.estimateRows, f.posteriorRows} {
-		rows, err := read(ctx)
-		if err != nil {
-			return err
-		}
-		var table strings.Builder
-		w := terminal.Columns(&table)
-		for _, row := range rows {
-			fmt.Fprintln(w, strings.Join(row, "\t"))
-		}
-		w.Flush()
-		for line := range strings.Lines(table.String()) {
-			fmt.Fprintln(out, strings.TrimRight(line, " \n"))
-		}
-		if len(rows) > 0 {
-			fmt.Fprintln(out)
+	estimates, err := f.estimateRows(ctx)
+	if err != nil {
+		return err
+	}
+	posterior, err := f.posteriorRows(ctx)
+	if err != nil {
+		return err
+	}
+	width := terminal.ScreenWidth(out)
+	for _, table := range []string{terminal.WithNotes(estimates, width), terminal.Aligned(posterior)} {
+		if table != "" {
+			fmt.Fprintln(out, table)
 		}
 	}
 	summary, err := f.summary(ctx)
 	if summary != "" {
-		_, err = fmt.Fprintln(out, summary)
+		_, err = fmt.Fprintln(out, terminal.Fitted(summary, width))
 	}
 	return err
 }

@@ -11,7 +11,6 @@ import (
 	"github.com/maxkin-dev/maxkin/cmd/maxkin/internal/batch"
 	"github.com/maxkin-dev/maxkin/cmd/maxkin/internal/figures/digest"
 	"github.com/maxkin-dev/maxkin/cmd/maxkin/internal/tables"
-	"github.com/maxkin-dev/maxkin/cmd/maxkin/internal/terminal"
 	"github.com/maxkin-dev/maxkin/internal/fault"
 	"github.com/maxkin-dev/maxkin/internal/input/text"
 	"github.com/maxkin-dev/maxkin/reactions"
@@ -27,6 +26,8 @@ type Plot struct {
 	Of []string
 	// Against are the names on the axes; by default the first two that take more than one value.
 	Against []string
+	// Present, if not nil, is the model as it is now. Its name, labels and unit stand in for the recorded ones.
+	Present *reactions.Network
 }
 
 // statistic is a number that is found from a row of a table.
@@ -85,14 +86,14 @@ func (p Plot) resolve(m *manifest, network *reactions.Network) (*drawing, error)
 		}
 		return max(i, 0)
 	}
-	d := &drawing{manifest: m, model: digest.ModelOf(network, nil), subjects: m.Options.Species}
+	d := &drawing{manifest: m, model: digest.ModelOf(cmp.Or(p.Present, network), nil), subjects: m.Options.Species}
 	d.statistic = statistics()[pick("--statistic", strings.ToLower(cmp.Or(p.Statistic, "mean")), StatisticNames())]
 	if len(d.subjects) == 0 {
 		d.subjects = slices.Concat(network.Species(), network.Observables())
 	}
 	if d.statistic.name == eventStatistic {
 		if d.subjects = m.Options.Probability; len(d.subjects) == 0 {
-			faults.Add(0, `--statistic probability needs an event in the study's [options], such as probability = "P >= 100"`)
+			faults.Add(0, `--statistic probability needs a range of counts in the study's [options], such as probability = "P >= 100"`)
 		}
 	}
 	if len(p.Of) > 0 && len(d.subjects) > 0 {
@@ -128,17 +129,14 @@ func (p Plot) outputTime(times []float64, faults *fault.List) string {
 	return tables.TimeText(time)
 }
 
-// title names the model and the time, and the names over which runs at one point were averaged.
-func (d *drawing) title(averaged []string) string {
+// title names the model and the time.
+func (d *drawing) title() string {
 	title := fmt.Sprintf("%s at time %s", d.model.Name, d.model.WithUnit(d.time))
 	if d.Options.SteadyState {
 		title = d.model.Name + " in the steady state"
 	}
 	if d.Shard != batch.Whole {
 		title += ", " + d.Shard.Describe(Kind)
-	}
-	if len(averaged) > 0 {
-		title += ", averaged over " + terminal.List(averaged)
 	}
 	return title
 }

@@ -24,8 +24,8 @@ func TestPointsHaveTheirClosedForms(t *testing.T) {
 		{Plot{Statistic: "fano", Of: []string{"B"}, Against: []string{"back", "A"}}, "fano-B", "50", 6, func(back, _ float64) float64 { return p(back) }},
 		{Plot{Statistic: "cv"}, "cv-A", "50", 6, func(n, back float64) float64 { return 1 / math.Sqrt(n*back) }},
 		{Plot{Statistic: "probability"}, "probability-1", "50", 6, func(n, back float64) float64 { return math.Pow(1-p(back), n) }},
-		{Plot{Time: "1.0", Against: []string{"back"}}, "mean-A", "time 1, averaged over A", 3, func(back, _ float64) float64 {
-			return 6 * (p(back) + (1-p(back))*math.Exp(-1-back))
+		{Plot{Time: "1.0", Against: []string{"back"}}, "mean-A", "time 1", 6, func(back, curve float64) float64 {
+			return (4 + 4*curve) * (p(back) + (1-p(back))*math.Exp(-1-back))
 		}},
 	} {
 		all, err := c.plot.Figures(t.Context(), dir)
@@ -35,7 +35,7 @@ func TestPointsHaveTheirClosedForms(t *testing.T) {
 			t.Errorf("%+v gives %+v", c.plot, f)
 		}
 		for _, point := range f.Points {
-			if want := c.want(point.X, point.Y); !(math.Abs(point.Value-want) < 1e-4) || point.Unreliable {
+			if want := c.want(point.X, point.Y+float64(point.Curve)); !(math.Abs(point.Value-want) < 1e-4) || point.Unreliable {
 				t.Errorf("%s: got %+v, want %g", f.Name, point, want)
 			}
 		}
@@ -56,8 +56,8 @@ func TestFailedRunsShowInAFigure(t *testing.T) {
 	dir := swept(t, studyOf(t, "[grid]\nback = [-1, 1]\nforth = [1, -1]"), batch.Settings{})
 	all, err := Plot{Against: []string{"back"}}.Figures(t.Context(), dir)
 	check(t, err)
-	// Every run at the first point failed, and one of two at the second.
-	if p := all[0].Points; !math.IsNaN(p[0].Value) || math.Abs(p[1].Value-1.5) > 0.01 || !p[1].Unreliable {
+	// Only the third run has no negative rate.
+	if p := all[0].Points; !math.IsNaN(p[0].Value) || math.Abs(p[2].Value-1.5) > 0.01 || p[2].Unreliable || !math.IsNaN(p[3].Value) {
 		t.Errorf("the points are %+v", p)
 	}
 	mean := averaged([]figures.StudyPoint{{Value: math.NaN()}, {Value: 1}, {Value: 2}, {Value: 6}})
@@ -71,5 +71,26 @@ func TestUndefinedStatisticIsNotAFailure(t *testing.T) {
 	all, err := Plot{Statistic: "fano"}.Figures(t.Context(), dir)
 	if check(t, err); len(all[0].Points) != 1 || all[0].Points[0].X != 2 {
 		t.Errorf("the points are %+v", all[0].Points)
+	}
+}
+
+func TestNoVariedNameIsHidden(t *testing.T) {
+	for design, want := range map[string]string{
+		"[grid]\nback = [1, 2]\nforth = [3, 0.5]":                                                     "forth = 0.5; forth = 3",
+		"[grid]\nback = [1, 2]\nforth = { from = 1, to = 9, points = 9 }":                             "Values are averaged over forth",
+		"[sample]\nruns = 3\nranges.back = { from = 1, to = 2 }\nranges.forth = { from = 1, to = 2 }": "The runs also differ in forth",
+	} {
+		all, err := Plot{Against: []string{"back"}}.Figures(t.Context(), swept(t, studyOf(t, design), batch.Settings{}))
+		check(t, err)
+		var svg strings.Builder
+		check(t, all[0].Write(&svg, figures.Style{Format: figures.SVG, Detail: figures.Bare}))
+		if got := all[0].Note + strings.Join(all[0].Curves, "; "); got != want {
+			t.Errorf("got %q, want %q", got, want)
+		}
+		for words := range strings.SplitSeq(want, "; ") {
+			if !strings.Contains(svg.String(), words) {
+				t.Errorf("the bare figure does not say %q", words)
+			}
+		}
 	}
 }

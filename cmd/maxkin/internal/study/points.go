@@ -13,6 +13,7 @@ import (
 	"github.com/maxkin-dev/maxkin/cmd/maxkin/internal/batch"
 	"github.com/maxkin-dev/maxkin/cmd/maxkin/internal/figures"
 	"github.com/maxkin-dev/maxkin/cmd/maxkin/internal/tables"
+	"github.com/maxkin-dev/maxkin/cmd/maxkin/internal/terminal"
 	"github.com/maxkin-dev/maxkin/internal/fault"
 	"github.com/maxkin-dev/maxkin/pipeline"
 	"github.com/maxkin-dev/maxkin/reactions"
@@ -119,7 +120,7 @@ func (d *drawing) readPoints(ctx context.Context, p batch.Folder, doubtful []boo
 }
 
 // chooseAxes settles the names on the axes, and returns the others that take more than one value.
-func (d *drawing) chooseAxes(values [][]float64) (hidden []string) {
+func (d *drawing) chooseAxes(values [][]float64) (hidden []int) {
 	choose := len(d.against) == 0
 	for i, column := range values {
 		switch {
@@ -127,7 +128,7 @@ func (d *drawing) chooseAxes(values [][]float64) (hidden []string) {
 		case choose && len(d.against) < 2:
 			d.against = append(d.against, i)
 		default:
-			hidden = append(hidden, d.Varied[i].Name)
+			hidden = append(hidden, i)
 		}
 	}
 	if len(d.against) == 0 {
@@ -143,27 +144,70 @@ func (d *drawing) fileName(subject int) string {
 	return d.statistic.name + "-" + d.subjects[subject]
 }
 
-func (d *drawing) figure(subject int, points []figures.StudyPoint, values [][]float64, hidden []string) figures.Study {
-	f := figures.Study{ValueLabel: d.statistic.label + " of " + d.model.Label(d.subjects[subject])}
+func (d *drawing) figure(subject int, points []figures.StudyPoint, values [][]float64, hidden []int) figures.Study {
+	f := figures.Study{Title: d.title(), ValueLabel: d.statistic.label + " of " + d.model.Labelled(d.subjects[subject])}
 	x := d.against[0]
-	f.XLabel, f.LogX = d.Varied[x].Name, d.Varied[x].Log || spansDecades(values[x])
+	f.XLabel, f.LogX = d.label(x), d.Varied[x].Log || spansDecades(values[x])
 	for run := range points {
 		points[run].X = values[x][run]
 	}
 	if len(d.against) > 1 {
 		y := d.against[1]
-		f.YLabel, f.LogY = d.Varied[y].Name, d.Varied[y].Log || spansDecades(values[y])
+		f.YLabel, f.LogY = d.label(y), d.Varied[y].Log || spansDecades(values[y])
 		for run := range points {
 			points[run].Y = values[y][run]
 		}
+	} else if f.Curves = d.sortIntoCurves(points, values, hidden); f.Curves != nil {
+		hidden = nil
 	}
 	// A sound run has not failed where its statistic is undefined, as is the Fano factor at a mean of 0.
 	points = slices.DeleteFunc(points, func(p figures.StudyPoint) bool { return math.IsNaN(p.Value) && !p.Unreliable })
-	if f.Points = averaged(points); len(f.Points) == len(points) {
-		hidden = nil
+	f.Points = averaged(points)
+	var others []string
+	for _, i := range hidden {
+		others = append(others, d.label(i))
 	}
-	f.Title = d.title(hidden)
+	if len(others) > 0 && len(f.Points) < len(points) {
+		f.Note = "Values are averaged over " + terminal.List(others)
+	} else if len(others) > 0 {
+		f.Note = "The runs also differ in " + terminal.List(others)
+	}
 	return f
+}
+
+func (d *drawing) label(varied int) string { return d.model.Label(d.Varied[varied].Name) }
+
+// sortIntoCurves gives each combination of the hidden values a curve, and returns their names. It returns
+// nil if there are too many, or if every run has an X and a combination of its own, as in a sample.
+func (d *drawing) sortIntoCurves(points []figures.StudyPoint, values [][]float64, hidden []int) (names []string) {
+	byHidden := func(a, b int) (order int) {
+		for _, i := range hidden {
+			order = cmp.Or(order, cmp.Compare(values[i][a], values[i][b]))
+		}
+		return order
+	}
+	var firsts []int // the first run of each curve, in order of the values
+	for run := range points {
+		if at, found := slices.BinarySearchFunc(firsts, run, byHidden); !found {
+			if firsts = slices.Insert(firsts, at, run); len(firsts) > figures.MostCurves {
+				return nil
+			}
+		}
+	}
+	if len(firsts) < 2 || len(firsts) == len(points) && len(averaged(points)) == len(points) {
+		return nil
+	}
+	for run := range points {
+		points[run].Curve, _ = slices.BinarySearchFunc(firsts, run, byHidden)
+	}
+	for _, run := range firsts {
+		var parts []string
+		for _, i := range hidden {
+			parts = append(parts, d.label(i)+" = "+figures.AmongOthers(values[i][run], values[i]))
+		}
+		names = append(names, strings.Join(parts, ", "))
+	}
+	return names
 }
 
 // spansDecades reports whether listed values, such as 0.1, 1, 10 and 100, call for a log scale:
@@ -173,17 +217,18 @@ func spansDecades(values []float64) bool {
 	return len(distinct) > 2 && distinct[0] > 0 && distinct[(len(distinct)-1)/2] <= distinct[len(distinct)-1]/10
 }
 
-// averaged replaces the points that coincide by their mean, which is unreliable if one of them is,
+// averaged replaces the points of a curve that coincide by their mean, which is unreliable if one of them is,
 // or has no value.
 func averaged(points []figures.StudyPoint) []figures.StudyPoint {
 	var means []figures.StudyPoint
 	var counts []float64
-	index := map[[2]float64]int{}
+	index := map[figures.StudyPoint]int{}
 	for _, p := range points {
-		i, seen := index[[2]float64{p.X, p.Y}]
+		place := figures.StudyPoint{X: p.X, Y: p.Y, Curve: p.Curve}
+		i, seen := index[place]
 		switch {
 		case !seen:
-			index[[2]float64{p.X, p.Y}] = len(means)
+			index[place] = len(means)
 			means, counts = append(means, p), append(counts, 1)
 		case math.IsNaN(p.Value):
 			means[i].Unreliable = true

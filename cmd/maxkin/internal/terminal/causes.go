@@ -99,12 +99,12 @@ func (c cause) clause() string {
 		names, times, greatest = append(names, t.what), append(times, t.times...), max(greatest, t.worst.Error)
 	}
 	times = slices.Compact(slices.Sorted(slices.Values(times)))
-	verb, when := "are", "at t = "+timeText(times[0])
+	verb, when := "are", "at t = "+Time(times[0])
 	if len(names) == 1 {
 		verb = "is"
 	}
 	if len(times) > 1 {
-		when = fmt.Sprintf("at %d times from t = %s to %s", len(times), timeText(times[0]), timeText(times[len(times)-1]))
+		when = fmt.Sprintf("at %d times from t = %s to %s", len(times), Time(times[0]), Time(times[len(times)-1]))
 		if slices.ContainsFunc(c, func(t *trouble) bool { return len(t.times) < len(times) }) {
 			when = "at up to " + strings.TrimPrefix(when, "at ")
 		}

@@ -24,7 +24,7 @@ func printCourse(p *Page, marginals []*pipeline.Marginal, timeTitle string, tole
 			interval = fmt.Sprintf("%d–%d", m.Distribution.Quantile(0.05), m.Distribution.Quantile(0.95))
 		}
 		rows = append(rows, []string{
-			timeText(m.Time), Number(stats.Mean), Number(stats.SD), interval, Error(tables.ShownError(m.Quality, tolerance)), m.Status.String(),
+			Time(m.Time), Number(stats.Mean), Number(stats.SD), interval, Error(tables.ShownError(m.Quality, tolerance)), m.Status.String(),
 		})
 	}
 	needed := max(leastBars, length(AxisFor(marginals, leastBars).label()))
@@ -43,7 +43,6 @@ func printCourse(p *Page, marginals []*pipeline.Marginal, timeTitle string, tole
 			rows[i+1], cut = append(rows[i+1], bars), cut || strings.ContainsRune(bars, cutBar)
 		}
 	}
-	fmt.Fprintf(p, "\n%s\n", marginals[0].Species)
 	for _, row := range rows {
 		fmt.Fprintf(p, "  %s\n", strings.Join(row, "\t"))
 	}

@@ -141,7 +141,7 @@ func printJoint(w *Page, result *pipeline.Result) {
 		return
 	}
 	j := result.Joints[len(result.Joints)-1]
-	fmt.Fprintf(w, "\n%s (across) and %s (up) at time %s: error %s, %s\n", j.A, j.B, timeText(j.Time),
+	fmt.Fprintf(w, "\n%s (across) and %s (up) at time %s: error %s, %s\n", j.A, j.B, Time(j.Time),
 		Error(tables.ShownError(j.Quality, result.Options.Tolerance)), j.Status)
 	if j.P == nil {
 		return

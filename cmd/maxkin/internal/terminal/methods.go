@@ -25,6 +25,8 @@ func methods(result *pipeline.Result, width int) string {
 	return u.text(namesAlone)
 }
 
+const masterEquation = "master equation"
+
 // How much is said of the methods.
 const (
 	namesAlone = iota
@@ -72,7 +74,7 @@ func (u used) text(detail int) string {
 		parts = append(parts, part)
 	}
 	if u.master {
-		parts = append(parts, "master equation")
+		parts = append(parts, masterEquation)
 	}
 	if u.sampled && detail >= withOrders {
 		parts = append(parts, "maximum entropy from simulated runs")

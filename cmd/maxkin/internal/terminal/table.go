@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/maxkin-dev/maxkin/cmd/maxkin/internal/figures/digest"
 	"github.com/maxkin-dev/maxkin/cmd/maxkin/internal/tables"
 	"github.com/maxkin-dev/maxkin/internal/input/text"
 	"github.com/maxkin-dev/maxkin/pipeline"
@@ -49,16 +50,25 @@ func Error(x float64) string {
 	return strconv.FormatFloat(x, 'g', 2, 64)
 }
 
+// Named returns a name as commands take it, and after it its label, if it has one.
+func Named(name string, labels map[string]string) string {
+	if label := labels[name]; label != "" {
+		return name + " (" + label + ")"
+	}
+	return name
+}
+
 // Result prints each species' time course, with a small histogram at each time.
-func Result(out io.Writer, title, timeUnit string, result *pipeline.Result) error {
-	w, timeTitle := forPeople(out), timeTitleOf(timeUnit)
+func Result(out io.Writer, title string, model digest.Model, result *pipeline.Result) error {
+	w, timeTitle := forPeople(out), timeTitleOf(model.TimeUnit)
 	fmt.Fprintf(w, "%s\nMethod: %s\n", title, methods(result, w.width-len("Method: ")))
 	shown, cut := shownTimes(len(result.Times)), false
-	for s := range result.Species {
+	for s, species := range result.Species {
 		var marginals []*pipeline.Marginal
 		for _, t := range shown {
 			marginals = append(marginals, &result.Marginals[t*len(result.Species)+s])
 		}
+		fmt.Fprintf(w, "\n%s\n", Named(species, model.Labels))
 		cut = printCourse(w, marginals, timeTitle, result.Options.Tolerance) || cut
 	}
 	printEvents(w, result, shown, timeTitle)
@@ -82,7 +92,8 @@ func timeTitleOf(unit string) string {
 	return fmt.Sprintf("time (%.12s)", unit)
 }
 
-func timeText(t float64) string {
+// Time returns an output time to six digits.
+func Time(t float64) string {
 	if math.IsInf(t, 1) {
 		return "inf"
 	}
@@ -103,7 +114,7 @@ func printEvents(w io.Writer, result *pipeline.Result, shown []int, timeTitle st
 		fmt.Fprintf(w, "\nProbability of %s\n  %s\tprobability\tlower\tupper\tstatus\n", strings.TrimSpace(event), timeTitle)
 		for _, p := range result.Probabilities {
 			if t, _ := slices.BinarySearch(result.Times, p.Time); p.Event == strings.TrimSpace(event) && slices.Contains(shown, t) {
-				fmt.Fprintf(w, "  %s\t%.4g\t%.4g\t%.4g\t%s\n", timeText(p.Time), p.Value, p.Lower, p.Upper, p.Status)
+				fmt.Fprintf(w, "  %s\t%.4g\t%.4g\t%.4g\t%s\n", Time(p.Time), p.Value, p.Lower, p.Upper, p.Status)
 			}
 		}
 	}
@@ -121,7 +132,7 @@ func printPassages(w io.Writer, result *pipeline.Result, shown []int, timeTitle 
 			if p.Status != pipeline.Unreliable {
 				value = fmt.Sprintf("%.4g", p.Value)
 			}
-			fmt.Fprintf(w, "  %s\t%s\t%s\t%s\n", timeText(p.Time), value, Error(tables.ShownError(p.Quality, result.Options.Tolerance)), p.Status)
+			fmt.Fprintf(w, "  %s\t%s\t%s\t%s\n", Time(p.Time), value, Error(tables.ShownError(p.Quality, result.Options.Tolerance)), p.Status)
 		}
 	}
 }

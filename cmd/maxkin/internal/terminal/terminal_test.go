@@ -12,6 +12,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/maxkin-dev/maxkin/cmd/maxkin/internal/figures/digest"
 	"github.com/maxkin-dev/maxkin/cmd/maxkin/internal/terminal"
 	"github.com/maxkin-dev/maxkin/maxent"
 	"github.com/maxkin-dev/maxkin/pipeline"
@@ -67,7 +68,7 @@ func TestVerificationCountsMissesAndWhatItLeavesOut(t *testing.T) {
 		Errors: []float64{0.001, 0.03, 0.5},
 	}
 	var out strings.Builder
-	if misjudged, err := terminal.Verification(&out, "title", "", v); misjudged != 1 || err != nil {
+	if misjudged, err := terminal.Verification(&out, "title", digest.Model{}, v); misjudged != 1 || err != nil {
 		t.Errorf("%d were misjudged, with the error %v", misjudged, err)
 	}
 	for _, want := range []string{"Method: moments to order 4–6\nChecked against: ", "in 1 of 2 distributions", "leaves out 1 "} {
@@ -115,7 +116,7 @@ func TestEverythingFitsTheWidth(t *testing.T) {
 	for width := 50; width <= 130; width++ {
 		t.Setenv("COLUMNS", strconv.Itoa(width))
 		var out strings.Builder
-		if err := terminal.Result(&out, strings.Repeat("title ", 30), "min", result); err != nil {
+		if err := terminal.Result(&out, strings.Repeat("title ", 30), digest.Model{TimeUnit: "min"}, result); err != nil {
 			t.Fatal(err)
 		}
 		terminal.Warnings(&out, result, func(string, string) string { return "maxkin run" }, "maxkin verify")
@@ -161,5 +162,27 @@ func TestOpenEndsAreWorded(t *testing.T) {
 		if got := terminal.Interval(c[0], c[1]); got != c[2] {
 			t.Errorf("from %q to %q reads %q", c[0], c[1], got)
 		}
+	}
+}
+
+func TestLongNotesAndErrorsAreFittedOnlyToAScreen(t *testing.T) {
+	note := "on a ridge where c * k_syn is determined"
+	rows := [][]string{{"parameter", "estimate", ""}, {"c", "0.9", note}, {"g", "1", ""}, {"k_syn", "44", note}}
+	want := "parameter  estimate\nc          0.9       [1]\ng          1\nk_syn      44        [1]\n\n[1] " + note + "\n"
+	if got := terminal.WithNotes(rows, 50); got != want {
+		t.Errorf("the table is\n%s", got)
+	}
+	for _, width := range []int{0, 80} {
+		if got := terminal.WithNotes(rows, width); !strings.Contains(got, "0.9       "+note) {
+			t.Errorf("at a width of %d the table is\n%s", width, got)
+		}
+	}
+	const message = "a.toml:1: one two three\na.toml:2: four"
+	if got := terminal.Fitted(message, 20); got != "a.toml:1: one two\n  three\na.toml:2: four" {
+		t.Errorf("the message is\n%s", got)
+	}
+	t.Setenv("COLUMNS", "20")
+	if got := terminal.Fitted(message, terminal.ScreenWidth(new(strings.Builder))); got != message {
+		t.Errorf("a pipe gets\n%s", got)
 	}
 }

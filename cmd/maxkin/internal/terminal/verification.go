@@ -5,16 +5,21 @@ import (
 	"io"
 	"slices"
 
+	"github.com/maxkin-dev/maxkin/cmd/maxkin/internal/figures/digest"
 	"github.com/maxkin-dev/maxkin/cmd/maxkin/internal/tables"
 	"github.com/maxkin-dev/maxkin/pipeline"
 )
 
 // Verification prints each species' true errors beside their estimates, at some of the times and at
 // its worst. It returns how many marginals are called ok but are off by over twice the tolerance.
-func Verification(out io.Writer, title, timeUnit string, v *pipeline.Verification) (misjudged int, err error) {
+func Verification(out io.Writer, title string, model digest.Model, v *pipeline.Verification) (misjudged int, err error) {
 	w, result := forPeople(out), v.Result
 	fmt.Fprintf(w, "%s\nMethod: %s\n", title, methods(result, w.width-len("Method: ")))
-	fmt.Fprintf(w, "Checked against: %s\n", methods(v.Exact, w.width-len("Checked against: ")))
+	against := methods(v.Exact, w.width-len("Checked against: "))
+	if against == masterEquation && against == methods(result, w.width) {
+		against += ", solved again to a finer tolerance"
+	}
+	fmt.Fprintf(w, "Checked against: %s\n", against)
 	estimated, covered, width := 0, 0, len(result.Species)
 	for s, species := range result.Species {
 		worst := 0
@@ -34,10 +39,10 @@ func Verification(out io.Writer, title, timeUnit string, v *pipeline.Verificatio
 				misjudged++
 			}
 		}
-		fmt.Fprintf(w, "\n%s\n  %s\testimate\ttrue error\tgood to\tstatus\n", species, timeTitleOf(timeUnit))
+		fmt.Fprintf(w, "\n%s\n  %s\testimate\ttrue error\tgood to\tstatus\n", Named(species, model.Labels), timeTitleOf(model.TimeUnit))
 		for _, t := range slices.Compact(slices.Sorted(slices.Values(append(shownTimes(len(result.Times)), worst)))) {
 			m, exact := &result.Marginals[t*width+s], &v.Exact.Marginals[t*width+s]
-			fmt.Fprintf(w, "  %s\t%s\t%s\t%s\t%s\n", timeText(m.Time), Error(tables.ShownError(m.Quality, result.Options.Tolerance)),
+			fmt.Fprintf(w, "  %s\t%s\t%s\t%s\t%s\n", Time(m.Time), Error(tables.ShownError(m.Quality, result.Options.Tolerance)),
 				Error(tables.TrueError(v, t*width+s)), Error(tables.ShownError(exact.Quality, v.Exact.Options.Tolerance)), m.Status)
 		}
 	}

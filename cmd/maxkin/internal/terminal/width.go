@@ -20,13 +20,22 @@ const usualWidth, narrowest = 80, 40
 // Width returns the columns of the terminal that out is, or else those that the variable COLUMNS gives.
 // It is 0 for a pipe or a file, whose lines a script may need whole.
 func Width(out io.Writer) int {
+	if width := ScreenWidth(out); width > 0 {
+		return width
+	}
+	if width, err := strconv.Atoi(os.Getenv("COLUMNS")); err == nil && width > 0 {
+		return max(width, narrowest)
+	}
+	return 0
+}
+
+// ScreenWidth returns the columns of the terminal that out is. It is 0 for a pipe or a file, whatever
+// COLUMNS says, so it decides on what scripts must never see.
+func ScreenWidth(out io.Writer) int {
 	if file, isFile := out.(*os.File); isFile {
 		if width, _, err := term.GetSize(int(file.Fd())); err == nil && width > 0 {
 			return max(width, narrowest)
 		}
-	}
-	if width, err := strconv.Atoi(os.Getenv("COLUMNS")); err == nil && width > 0 {
-		return max(width, narrowest)
 	}
 	return 0
 }
@@ -89,6 +98,22 @@ func wrap(line string, width int) string {
 		}
 		indent = length(line[:last]) + gap
 	}
+	return breakAtSpaces(line, width, indent)
+}
+
+// Fitted breaks each line of a message at spaces, unless the width is 0.
+func Fitted(message string, width int) string {
+	if width == 0 {
+		return message
+	}
+	lines := strings.Split(message, "\n")
+	for i, line := range lines {
+		lines[i] = breakAtSpaces(line, width, gap)
+	}
+	return strings.Join(lines, "\n")
+}
+
+func breakAtSpaces(line string, width, indent int) string {
 	var lines []string
 	current := ""
 	for word := range strings.SplitAfterSeq(line, " ") {

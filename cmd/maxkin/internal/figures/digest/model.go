@@ -3,6 +3,7 @@ package digest
 import (
 	"cmp"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -22,7 +23,7 @@ type Model struct {
 	Name, TimeUnit string
 	// Events are those at set times, in order of time.
 	Events []Event
-	// Labels are what people call some species and observables, by name.
+	// Labels are what people call some species, observables and parameters, by name.
 	Labels map[string]string
 }
 
@@ -40,7 +41,7 @@ func ModelOf(network *reactions.Network, times []float64) Model {
 		return m
 	}
 	for _, e := range model.Events {
-		label := labelOf(model, e)
+		label := m.eventLabel(model, e)
 		for _, at := range timesOf(e, times[0], times[len(times)-1]) {
 			m.Events = append(m.Events, Event{at, label})
 		}
@@ -79,16 +80,16 @@ func Merged(events []Event) (merged []Event) {
 	return merged
 }
 
-func labelOf(model *kinetics.Model, e kinetics.Event) string {
+func (m Model) eventLabel(model *kinetics.Model, e kinetics.Event) string {
 	var parts []string
 	for _, a := range e.SetParameters {
-		parts = append(parts, model.Parameters[a.Index].Name+" = "+a.Value.String())
+		parts = append(parts, m.Labelled(model.Parameters[a.Index].Name+" = "+a.Value.String()))
 	}
 	for _, a := range e.SetSpecies {
-		parts = append(parts, model.Species[a.Index].Name+" = "+a.Value.String())
+		parts = append(parts, m.Labelled(model.Species[a.Index].Name+" = "+a.Value.String()))
 	}
 	for _, a := range e.AddSpecies {
-		parts = append(parts, "add "+a.Value.String()+" "+model.Species[a.Index].Name)
+		parts = append(parts, "add "+m.Labelled(a.Value.String()+" "+model.Species[a.Index].Name))
 	}
 	if len(e.Divide) > 0 {
 		parts = append(parts, "division")
@@ -104,7 +105,7 @@ func (m Model) FullName(species string) string {
 	return species
 }
 
-// Label returns what an axis calls a species. SBML files often give one label to the same molecule in
+// Label returns what an axis calls a species or a parameter. SBML files often give one label to the same molecule in
 // several compartments, and those keep their names too.
 func (m Model) Label(species string) string {
 	label := m.Labels[species]
@@ -118,6 +119,12 @@ func (m Model) Label(species string) string {
 	}
 	return label
 }
+
+// words matches the names in a formula, and its numbers whole, so that the e of 1e5 is not taken for a name.
+var words = regexp.MustCompile(`[\pL\pM\pN_.]+`)
+
+// Labelled puts labels in place of the names in a formula, such as "M >= 10".
+func (m Model) Labelled(formula string) string { return words.ReplaceAllStringFunc(formula, m.Label) }
 
 // WithUnit puts the unit of time, if the model has one, after a time.
 func (m Model) WithUnit(time string) string { return strings.TrimSpace(time + " " + m.TimeUnit) }

@@ -5,22 +5,14 @@ import (
 	"math"
 	"slices"
 	"strings"
-	"sync/atomic"
 
-	"github.com/maxkin-dev/maxkin/fit/internal/likelihood"
-	"github.com/maxkin-dev/maxkin/fit/internal/master"
 	"github.com/maxkin-dev/maxkin/fit/internal/optimise"
-	"github.com/maxkin-dev/maxkin/fit/internal/population"
-	"github.com/maxkin-dev/maxkin/internal/work"
 	"github.com/maxkin-dev/maxkin/pipeline"
 )
 
 const (
 	// mostRestarts bounds how often profiles may move the maximum.
 	mostRestarts = 8
-	// Profiles are shared among workers if a point takes over dearPoint, some milliseconds. Each of up to
-	// mostWorkers holds the memory of a solution.
-	dearPoint, mostWorkers = 3e6, 8
 	// A rate is loose if its logarithm has over looseSpread as its standard error, and two loose ones are
 	// on a ridge if their ratio or product has under tightSpread.
 	looseSpread, tightSpread = 0.7, 0.35
@@ -74,49 +66,6 @@ func (j *job) estimateAtTop(mayRestart bool) (better *optimise.Point) {
 }
 
 func (e *Estimate) finite() bool { return !math.IsNaN(e.Value) && !math.IsInf(e.Value, 0) }
-
-// profiles returns that of each quantity, or with mayRestart those up to the first that finds a better point.
-// Dear ones are done apart, whatever the number of workers, since a solver's caps depend on what it has solved.
-// Those by moments are not: their windows must stay as the search left them.
-func (j *job) profiles(mayRestart bool) []optimise.Profile {
-	profiles := make([]optimise.Profile, len(j.quantities))
-	restarts := make([]atomic.Bool, len(profiles))
-	runner := work.Runner{Context: j.ctx, Workers: 1, Progress: j.progress}
-	apart := j.plan.order == 0 && j.top().Work > dearPoint && len(profiles) > 1
-	if apart {
-		runner.Workers = min(j.options.Workers, mostWorkers)
-	}
-	j.progress("profiles", 0)
-	_ = runner.Each("profiles", len(profiles), new(work.Meter), func(i int, _ *work.Meter) error { // the caller sees a cancellation
-		for earlier := range i {
-			if restarts[earlier].Load() {
-				return nil
-			}
-		}
-		if !j.result.Estimates[i].finite() {
-			return nil
-		}
-		plan := j.plan
-		if apart {
-			room := workspaces.Get().(*master.Workspace)
-			defer workspaces.Put(room)
-			plan = j.planApart(room)
-		}
-		profiles[i] = plan.Profile(j.quantities[i].profiled(), j.found.Summits)
-		restarts[i].Store(mayRestart && profiles[i].Better != nil)
-		return nil
-	})
-	return profiles
-}
-
-// planApart returns a plan by the master equation that shares nothing with the job's, and is ready for the maximum.
-func (j *job) planApart(room *master.Workspace) plan {
-	grid := &population.Grid{Axes: slices.Clone(j.grid.Axes)}
-	l := likelihood.New(j.Data, byMasterEquation(grid, &j.spaces, room), j.plan.MostWork)
-	apart := plan{l, l.Problem(j.ctx), 0}
-	apart.Objective(optimise.Query{X: j.top().X, Bar: math.Inf(-1)}) // the states are found more cheaply without derivatives
-	return apart
-}
 
 func (e *Estimate) remark(note string) {
 	if e.Note != "" {

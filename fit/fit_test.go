@@ -111,9 +111,9 @@ func TestConditionsShareSomeParametersAndNotOthers(t *testing.T) {
 		samples, totals[strain] = append(samples, s), totals[strain]+total
 	}
 	problem := problemOf(t, poisson, fit.Unknown{Name: "k", From: 0, To: 20, Linear: true, Per: "strain"})
-	problem.Derived = []fit.Derived{{Name: "fold", Formula: "k[ko] / k[wt]"}, {Name: "mean", Formula: "k / g"}}
+	problem.Derived = []fit.Derived{{Name: "fold", Formula: "k[ko] / k[wt]"}, {Name: "mean", Formula: "k / g"}, {Name: "rise", Formula: "mean[ko] - mean[wt]"}}
 	wt, ko := totals["wt"]/300, totals["ko"]/300
-	want := map[string]float64{"k[wt]": wt, "k[ko]": ko, "fold": ko / wt, "mean[wt]": wt, "mean[ko]": ko}
+	want := map[string]float64{"k[wt]": wt, "k[ko]": ko, "fold": ko / wt, "mean[wt]": wt, "mean[ko]": ko, "rise": ko - wt}
 	r := fitted(t, problem, fit.Options{}, samples...)
 	for _, e := range r.Estimates {
 		near(t, e.Name, e.Value, want[e.Name], 1e-3)

@@ -44,6 +44,8 @@ func (j *job) judgeSearch() {
 			note += ", near values at which the model takes too much work; narrow the ranges"
 		}
 		j.result.remark(pipeline.Unreliable, note)
+	case j.found.Untried:
+		j.result.remark(pipeline.Approximate, "an estimated time was not tried between every two measured ones, so there may be a better maximum; narrow its range")
 	case j.found.Repeats < 2 && j.options.Starts != 1:
 		j.result.remark(pipeline.Approximate, fmt.Sprintf("only one of %d starts found this maximum, so there may be a better; try more", j.found.Starts))
 	}

@@ -5,8 +5,11 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/maxkin-dev/maxkin/fit/internal/law"
+	"github.com/maxkin-dev/maxkin/fit/internal/likelihood"
 	"github.com/maxkin-dev/maxkin/fit/internal/optimise"
-	"github.com/maxkin-dev/maxkin/internal/model/expr"
 	"github.com/maxkin-dev/maxkin/internal/model/kinetics"
 	"github.com/maxkin-dev/maxkin/pipeline"
 )
@@ -20,16 +23,10 @@ const (
 
 const countJumpAdvice = "moves a jump in a rate that depends on a count, which no derivative shows; write it as a smooth function, such as hill"
 
-// findJumps looks for the values at which the likelihood jumps: where an event that changes counts passes a
-// measured time. It remarks on the jumps that a search cannot know of.
+// findJumps looks for the values at which the likelihood is not smooth, since an event or a jump in a rate passes
+// a measured time. It remarks on the jumps that a search cannot know of.
 func (j *job) findJumps() {
 	for i, u := range j.Unknowns {
-		var others []int // parameters
-		for k, other := range j.Unknowns {
-			if k != i && other.Name != u.Name {
-				others = append(others, parameterIndex(j.model, other.Name))
-			}
-		}
 		parameter := parameterIndex(j.model, u.Name)
 		if u.Whole || parameter < 0 {
 			continue
@@ -37,58 +34,85 @@ func (j *job) findJumps() {
 		if j.model.MovesCountJump(parameter) {
 			j.result.remark(pipeline.Unreliable, u.Label+" "+countJumpAdvice)
 		}
-		times := timesOfCountEvents(j.model, parameter)
-		if len(times) == 0 {
-			continue
+		f := wallFinder{job: j, coordinate: i, parameter: parameter}
+		for _, other := range j.Unknowns {
+			if at := parameterIndex(j.model, other.Name); at >= 0 && at != parameter && !other.Whole {
+				f.others = append(f.others, at)
+			}
 		}
-		if j.Walls == nil {
-			j.Walls = make([][]optimise.Wall, len(j.Unknowns))
-		}
-		walls := j.wallsBetween(i, u.Coordinate(u.From), u.Coordinate(u.To), nil)
-		shared := slices.ContainsFunc(times, func(n *expr.Node) bool { return slices.ContainsFunc(others, n.Reads) })
-		if !shared && len(walls) <= mostWalls {
-			j.Walls[i] = walls
-		} else if len(walls) > 0 {
-			j.result.remark(pipeline.Approximate, u.Label+" can move an event past a measured time, where the search and the intervals "+
-				"may stop short; narrow its range")
-		}
+		f.find()
 	}
 }
 
-// timesOfCountEvents returns the formulas for the times of each event that changes counts, if they read a parameter.
-func timesOfCountEvents(model *kinetics.Model, parameter int) (all []*expr.Node) {
-	for _, e := range model.Events {
-		times := []*expr.Node{model.Resolved(e.When), model.Resolved(e.Every), model.Resolved(e.Until)}
-		if len(e.Changed()) > 0 && slices.ContainsFunc(times, func(n *expr.Node) bool { return n.Reads(parameter) }) {
-			all = append(all, times...)
-		}
-	}
-	return all
+// wallFinder finds the walls of one coordinate. A time that other unknowns move too makes none, since it would
+// not stand square to that coordinate.
+type wallFinder struct {
+	*job
+	coordinate, parameter int
+	others                []int // parameters
 }
 
-// wallsBetween appends those of one coordinate, by bisection.
-func (j *job) wallsBetween(i int, low, high float64, walls []optimise.Wall) []optimise.Wall {
-	switch middle := (low + high) / 2; {
-	case len(walls) > mostWalls || j.eventsBeforeCells(i, low) == j.eventsBeforeCells(i, high):
+func (f *wallFinder) find() {
+	moves, movesCounts, shared := f.model.MovesTimeJump(f.parameter), false, false
+	for _, e := range f.model.Events {
+		reads := func(parameter int) bool {
+			return f.model.Resolved(e.When).Reads(parameter) || f.model.Resolved(e.Every).Reads(parameter)
+		}
+		if reads(f.parameter) && len(e.Changed()) > 0 {
+			movesCounts, shared = true, shared || slices.ContainsFunc(f.others, reads)
+		}
+		moves = moves || reads(f.parameter)
+	}
+	if !moves {
+		return
+	}
+	u := &f.Unknowns[f.coordinate]
+	low, high := u.Coordinate(u.From), u.Coordinate(u.To)
+	walls := f.between(low, high, f.order(low), f.order(high), nil)
+	if f.Walls == nil {
+		f.Walls = make([][]optimise.Wall, len(f.Unknowns))
+	}
+	if len(walls) <= mostWalls {
+		f.Walls[f.coordinate] = walls
+	}
+	if shared || movesCounts && len(walls) > mostWalls {
+		f.result.remark(pipeline.Approximate, u.Label+" may move an event past a measured time, where the search and the intervals can "+
+			"stop short; let one unknown alone give that time, in a narrow range")
+	}
+}
+
+// between appends the walls between two places with the given orders, by bisection.
+func (f *wallFinder) between(low, high float64, below, above string, walls []optimise.Wall) []optimise.Wall {
+	middle := (low + high) / 2
+	if len(walls) > mostWalls || below == above {
 		return walls
-	case high-low <= wallWidth*max(1, math.Abs(middle)):
-		return append(walls, optimise.Wall{Below: low, Above: high})
-	default:
-		return j.wallsBetween(i, middle, high, j.wallsBetween(i, low, middle, walls))
 	}
+	if high-low <= wallWidth*max(1, math.Abs(middle)) {
+		return append(walls, optimise.Wall{Below: low, Above: high})
+	}
+	order := f.order(middle)
+	return f.between(middle, high, order, above, f.between(low, middle, below, order, walls))
 }
 
-// eventsBeforeCells spells out how many events come before each snapshot, with one coordinate moved from the start.
-func (j *job) eventsBeforeCells(i int, at float64) (counts string) {
-	x := slices.Clone(j.first)
-	x[i] = at
-	for c := range j.Conditions {
-		var times []float64
-		for _, s := range j.Conditions[c].Snapshots {
-			times = append(times, s.Time)
+// order spells out how many of the times that the coordinate alone moves come before each snapshot.
+func (f *wallFinder) order(at float64) (counts string) {
+	x := slices.Clone(f.first)
+	x[f.coordinate] = at
+	for c := range f.Conditions {
+		snapshots := f.Conditions[c].Snapshots
+		model, err := f.ModelAt(&f.Conditions[c], x)
+		if err == nil { // so that no jump is hidden by two equal sides
+			model, err = (&law.Question{Model: model, By: f.others}).At(model.Parted(model.ParameterValues(), f.others))
 		}
-		if model, err := j.ModelAt(&j.Conditions[c], x); err == nil {
-			counts += fmt.Sprint(model.EventsBefore(times))
+		var phases []kinetics.Phase
+		if err == nil {
+			phases, _ = model.Phases(snapshots[len(snapshots)-1].Time)
+		}
+		for k := 1; k < len(phases); k++ {
+			slopes := model.StartSlopes(phases, k, append([]int{f.parameter}, f.others...))
+			if slopes[0] != 0 && floats.Norm(slopes[1:], 1) == 0 {
+				counts += fmt.Sprint(c, slices.IndexFunc(snapshots, func(s likelihood.Snapshot) bool { return s.Time >= phases[k].Start }), ";")
+			}
 		}
 	}
 	return counts

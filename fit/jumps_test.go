@@ -34,7 +34,7 @@ func TestJumpsThatASearchCannotFollowAreNamed(t *testing.T) {
 	cells, _ := drawn(1, 50, 2, always(4))
 	for reactions, want := range map[string]string{
 		`reactions = { m = { equation = "0 -> X", propensity = "2 + (X < a + b)" } }`:        "a moves a jump in a rate",
-		"reactions = { m = \"0 -> X @ 1\" }\nevents = [{ at = \"a + b\", add = { X = 1 } }]": "a can move an event past a measured time",
+		"reactions = { m = \"0 -> X @ 1\" }\nevents = [{ at = \"a + b\", add = { X = 1 } }]": "a may move an event past a measured time",
 	} {
 		model := "species = { X = 0 }\nparameters = { a = 0.6, b = 0.7 }\n" + reactions
 		problem := problemOf(t, model, fit.Unknown{Name: "a", From: 0.1, To: 5}, fit.Unknown{Name: "b", From: 0.1, To: 5})
@@ -60,4 +60,23 @@ func TestSensitivitiesToAwkwardOnsets(t *testing.T) {
 			near(t, "the slope under "+rate, all[0].Mean, -2*10*height, 1e-3)
 		}
 	}
+}
+
+// Only the cells at 7 have been halved, and no slope at the other times leads there.
+func TestEventIsSoughtBetweenEveryTwoMeasuredTimes(t *testing.T) {
+	problem := problemOf(t, `species = { X = { poisson = 6 } }
+		parameters = { at = 1.5 }
+		reactions = { make = "0 -> X @ 60", decay = "X -> 0 @ 10" }
+		events = [{ at = "at", divide = ["X"] }]`, fit.Unknown{Name: "at", From: 1, To: 9})
+	var samples []fit.Sample
+	for time := 1.0; time <= 9; time += 0.25 {
+		mean := 6.0
+		if time >= 7 {
+			mean -= 3 * math.Exp(-10*(time-6.98))
+		}
+		cells, _ := drawn(uint64(4*time), 50, time, always(mean))
+		samples = append(samples, cells)
+	}
+	r := fitted(t, problem, fit.Options{Starts: 2, Intervals: fit.None}, samples...)
+	near(t, "the time", r.Estimates[0].Value, 6.98, 0.01)
 }

@@ -58,7 +58,9 @@ func (j *job) newPlan(order int) plan {
 		mostWork = forcedWork
 	}
 	l := likelihood.New(j.Data, newSolver, mostWork)
-	return plan{l, l.Problem(j.ctx), order}
+	problem := l.Problem(j.ctx)
+	problem.StaysNear = order > 0 // moments would lay their windows anew
+	return plan{l, problem, order}
 }
 
 // search chooses the plan and finds the maximum under it. Where the master equation cannot begin, means
@@ -113,7 +115,10 @@ func (j *job) searchMaster(x []float64) (found bool) {
 		return false
 	}
 	j.plan.MostWork = max(j.plan.MostWork, searchWork)
-	return j.searchFrom(j.plan.Sketch(x), j.options.Starts)
+	// The way to the maximum may lead to more states than there is room for. Moments then take over.
+	outgrown := func() bool { return !j.only(pipeline.FSP) && j.tooCostly() }
+	j.plan.GivesUp = outgrown
+	return j.searchFrom(j.plan.Sketch(x), j.options.Starts) && (j.found.Summits[0].Converged || !outgrown())
 }
 
 func (j *job) searchFrom(first optimise.Point, starts int) (found bool) {

@@ -43,12 +43,27 @@ func (f *Fitter) parseDerived(faults *fault.List) {
 		}
 		root = root.Substitute(func(leaf *expr.Node) *expr.Node {
 			if label, found := labelled[leaf.Name]; found {
-				return expr.Named(label)
+				return f.resolveLabelled(label)
 			}
 			return f.resolveDerived(leaf, derived, known, faults)
 		})
 		f.derived, known = append(f.derived, formula{derived, root}), append(known, derived.Name)
 	}
+}
+
+// resolveLabelled writes out an earlier formula that is named with a label, as mean[wt], for that label.
+func (f *Fitter) resolveLabelled(name string) *expr.Node {
+	stem, label, _ := strings.Cut(name, "[")
+	at := slices.IndexFunc(f.derived, func(other formula) bool { return other.Name == stem })
+	if at < 0 {
+		return expr.Named(name)
+	}
+	return f.derived[at].root.Substitute(func(leaf *expr.Node) *expr.Node {
+		if slices.ContainsFunc(f.unknowns, func(u unknown) bool { return u.Name == leaf.Name && u.per != "" }) {
+			return expr.Named(leaf.Name + "[" + label)
+		}
+		return leaf
+	})
 }
 
 // resolveDerived checks a name in a formula, and writes out that of an earlier formula.

@@ -111,6 +111,7 @@ func (c climber) ascend(at Point) Summit {
 	}
 	var secants []secant
 	var values []float64
+	refused := -stallSteps // how many steps had been taken when a point last had no value
 	radius, correcting := firstRadius, false
 	if c.spring != nil {
 		secants, correcting, radius = c.spring.secants, true, c.spring.reach(at)
@@ -137,6 +138,9 @@ func (c climber) ascend(at Point) Summit {
 		}
 		next := c.try(floats.AddTo(make([]float64, len(step)), at.X, step), at, at.Value)
 		length := floats.Norm(step, 2)
+		if !next.Finite() {
+			refused = len(values)
+		}
 		if next.Gradient != nil {
 			gain := next.Value - at.Value
 			correcting = math.Abs(gainOf(at.Gradient, better, step)-gain) < math.Abs(gainOf(at.Gradient, at.Information, step)-gain)
@@ -162,7 +166,7 @@ func (c climber) ascend(at Point) Summit {
 			break
 		}
 		if n := len(values); n > stallSteps && at.Value-values[n-1-stallSteps] < stallFactor*c.tolerance {
-			return Summit{at, true, nil, secants}
+			return Summit{at, n-refused >= stallSteps, nil, secants}
 		}
 	}
 	return Summit{Point: at}

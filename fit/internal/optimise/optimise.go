@@ -51,6 +51,10 @@ type Problem struct {
 	// Leeway, unless it is nil, is by coordinate how far a long step would take its lower and upper bound. That is
 	// 1 on a log scale.
 	Leeway [][2]float64
+	// StaysNear keeps profiles from trying far places, since that would change the objective itself.
+	StaysNear bool
+	// GivesUp, unless it is nil, says whether a search should end because its best climb stopped short.
+	GivesUp func() bool
 
 	Work        float64 // done so far
 	Evaluations int
@@ -77,6 +81,14 @@ func (p *Problem) At(x []float64) Point {
 // Sketch is At on the sketch, where a search begins.
 func (p *Problem) Sketch(x []float64) Point {
 	return p.evaluate(Query{X: x, Slopes: true, Sketch: true, Bar: math.Inf(-1)})
+}
+
+// narrowed returns the problem with another range for one coordinate, and no work done yet.
+func (p *Problem) narrowed(i int, low, high float64) *Problem {
+	part := *p
+	part.Low, part.High, part.Work = slices.Clone(p.Low), slices.Clone(p.High), 0
+	part.Low[i], part.High[i] = low, high
+	return &part
 }
 
 // inBox returns the nearest place that the coordinates can take.

@@ -188,3 +188,35 @@ func TestChainsHaveTheRightSpread(t *testing.T) {
 		t.Errorf("with a stray chain R-hat is %v", rHat)
 	}
 }
+
+// The maximum is in the valley y = −1, where x is tight. The valley y = 1 is a little lower, and x is loose there.
+func TestProfileFindsABranchThatFallsMoreSlowly(t *testing.T) {
+	p := squares(t, []float64{-4, -1.3}, []float64{4, 1.3}, func(v []float64) [][]float64 {
+		x, y := v[0], v[1]
+		return [][]float64{{10 * (y*y - 1), 0, 20 * y}, {x * (3 - 2*y), 3 - 2*y, -2 * x}, {(y + 1) / 2, 0, 0.5}}
+	})
+	for _, end := range p.Profile(coordinate(0, 2), []Summit{p.Climb(p.At([]float64{0.1, -1}))}).Ends {
+		best := math.Inf(-1)
+		for y := -1.3; y < 1.3; y += 1e-3 {
+			best = max(best, p.At([]float64{end.Value, y}).Value)
+		}
+		if end.Open || math.Abs(best+Drop) > 0.02 {
+			t.Errorf("the profile has fallen by %v at %+v", -best, end)
+		}
+	}
+}
+
+func TestClimbThatCreepsUpToWhereThereIsNoValueHasNotConverged(t *testing.T) {
+	p := squares(t, []float64{-3}, []float64{3}, func(x []float64) [][]float64 { return [][]float64{{(x[0] - 2) / 10, 0.1}} })
+	whole := p.Objective
+	p.Objective = func(q Query) Point {
+		if q.X[0] > 1/math.Pi {
+			return Point{X: q.X, Value: math.Inf(-1)}
+		}
+		return whole(q)
+	}
+	p.GivesUp = func() bool { return true }
+	if found := p.Search(p.At([]float64{-2}), 0, rand.New(rand.NewPCG(1, 1)), silent); found.Summits[0].Converged || found.Starts != 1 {
+		t.Errorf("found %+v", found)
+	}
+}

@@ -53,7 +53,8 @@ type Sample struct{ Value, LogLikelihood float64 }
 type Profile struct {
 	Ends    [2]End
 	Samples []Sample
-	Better  *Point // if not nil, the profile met this point above the maximum, and ended there
+	Inside  []Point // that were met within the interval
+	Better  *Point  // if not nil, the profile met this point above the maximum, and ended there
 }
 
 // Profile finds where the best log-likelihood at a given value of a quantity has fallen by Drop. Each
@@ -74,7 +75,7 @@ func (p *Problem) Profile(q Quantity, summits []Summit) (profile Profile) {
 		if q.Coordinate >= 0 && p.Whole[q.Coordinate] {
 			profile.Ends[side] = w.wholeEnd()
 		} else {
-			profile.Ends[side] = w.end()
+			profile.Ends[side] = w.furthestEnd(top)
 		}
 		profile.Ends[side].X = w.inner.X
 		if profile.Ends[side].Value *= direction; profile.Better != nil {
@@ -124,6 +125,9 @@ func (w *walk) note(s station) bool {
 	if s.Finite() {
 		w.profile.Samples = append(w.profile.Samples, Sample{w.direction * s.at, s.Value})
 	}
+	if s.computed.Value > w.top-Drop+insideMargin {
+		w.profile.Inside = append(w.profile.Inside, s.computed)
+	}
 	if s.root < Z {
 		w.inner = s
 	} else if w.outer.X == nil || s.at < w.outer.at || w.outer.at <= w.inner.at {
@@ -165,7 +169,7 @@ func (w *walk) follow(spread float64) (end End, moved bool) {
 			break
 		}
 		bracketed := w.outer.X != nil && w.outer.at > w.inner.at
-		if !bracketed && s.at-from.at < 1e-3*(target-from.at) {
+		if s.at-from.at < 1e-3*(target-from.at) && (!bracketed || w.walled(s)) {
 			return End{Value: s.at, Open: !w.walled(s), Bound: w.blocked(s)}, step > 0
 		}
 		next := s.at + (Z-s.root)*s.root/s.slope

@@ -27,7 +27,8 @@ func mostStarts(size int) int  { return 15 + 5*size }
 type Found struct {
 	Summits []Summit // the best first; empty if no start had a value
 	Starts  int
-	Repeats int // how many climbs ended at the height of the best
+	Repeats int  // how many climbs ended at the height of the best
+	Untried bool // there was no time for a climb between each two walls
 }
 
 // Add takes in a climb.
@@ -46,26 +47,41 @@ func (f *Found) Add(s Summit) {
 // Search climbs from a first point of the sketch, which need not have a value, and then from random ones. With starts
 // of 0 it goes on until the best has been found twice.
 func (p *Problem) Search(first Point, starts int, random *rand.Rand, progress func(fraction float64)) Found {
-	var found Found
-	var known routes
+	s := searcher{Problem: p}
 	for start, tries := first, 1; p.Context.Err() == nil; tries++ {
-		if start.Gradient != nil {
-			if summit := known.climb(p, start); summit.Gradient != nil {
-				found.Starts++
-				found.Add(summit)
-			}
-		}
-		if p.enough(&found, starts, tries) {
+		if s.climbFrom(start); p.enough(&s.Found, starts, tries) {
 			break
 		}
 		progress(float64(tries) / float64(max(tries+1, cmp.Or(starts, leastStarts(p.size())))))
-		start = p.drawStart(&found, first.X, tries, random)
+		start = p.drawStart(&s.Found, first.X, tries, random)
 	}
-	return found
+	if starts != 1 {
+		s.Untried = !s.climbBetweenWalls(func() bool { return p.Work > patientWork || p.Context.Err() != nil })
+	}
+	return s.Found
+}
+
+// searcher gathers the climbs of one search.
+type searcher struct {
+	*Problem
+	Found
+	known routes
+}
+
+func (s *searcher) climbFrom(start Point) {
+	if start.Gradient == nil {
+		return
+	}
+	if summit := s.known.climb(s.Problem, start); summit.Gradient != nil {
+		s.Starts++
+		s.Add(summit)
+	}
 }
 
 func (p *Problem) enough(found *Found, starts, tries int) bool {
 	switch {
+	case p.GivesUp != nil && len(found.Summits) > 0 && !found.Summits[0].Converged && p.GivesUp():
+		return true
 	case starts > 0:
 		return found.Starts >= starts || tries >= starts+mostStarts(p.size())
 	case found.Repeats >= 2:

@@ -6,7 +6,7 @@ import (
 	"sort"
 )
 
-// Wall is a jump in the objective, between two values of one coordinate that differ by little more than rounding.
+// Wall is a jump or a kink in the objective, between two values of one coordinate that differ by little more than rounding.
 // No derivative tells of it, so a climb stops there as at a bound, and then tries the other side.
 type Wall struct{ Below, Above float64 }
 
@@ -35,10 +35,10 @@ func (p *Problem) smoothRange(i int, x float64) (low, high float64) {
 	low, high = p.Low[i], p.High[i]
 	below, above := p.wallsAround(i, x)
 	if below != nil {
-		low = below.Above
+		low = max(low, below.Above)
 	}
 	if above != nil {
-		high = max(above.Below, x)
+		high = min(high, max(above.Below, x))
 	}
 	return low, high
 }
@@ -61,7 +61,7 @@ func (c climber) crossWalls(best Summit) Summit {
 		for i := range best.X {
 			for _, side := range []float64{-1, 1} {
 				other, against := c.across(i, best.X[i], side)
-				if !against {
+				if !against || other < c.Low[i] || other > c.High[i] {
 					continue
 				}
 				from := Point{X: slices.Clone(best.X), Work: best.Work}
@@ -73,6 +73,35 @@ func (c climber) crossWalls(best Summit) Summit {
 		}
 	}
 	return best
+}
+
+// climbBetweenWalls sets out from the best place with one coordinate moved to each of its smooth ranges, since each
+// can hold a maximum of its own. It does so again from any better place, and reports whether it got to the end.
+func (s *searcher) climbBetweenWalls(enough func() bool) (finished bool) {
+	for before := math.Inf(-1); len(s.Summits) > 0 && s.Summits[0].Value > before+sameHeight; {
+		best := s.Summits[0]
+		before = best.Value
+		for i, walls := range s.Walls {
+			for next := s.Low[i]; len(walls) > 0 && next <= s.High[i]; {
+				if enough() {
+					return false
+				}
+				low, high := s.smoothRange(i, next)
+				x, between := slices.Clone(best.X), searcher{Problem: s.narrowed(i, low, high)}
+				x[i] = (low + high) / 2
+				between.climbFrom(between.evaluate(Query{X: x, Slopes: true, Sketch: true, Bar: math.Inf(-1), UsualWork: best.Work}))
+				if s.Work += between.Work; between.Starts > 0 {
+					s.Starts++
+					s.Add(between.Summits[0])
+				}
+				_, above := s.wallsAround(i, next)
+				if next = math.Inf(1); above != nil {
+					next = above.Above
+				}
+			}
+		}
+	}
+	return true
 }
 
 // walled reports whether walls stop every way onwards from a station.

@@ -102,13 +102,14 @@ func (m *Model) StartSlopes(phases []Phase, k int, by []int) []float64 {
 
 // MovesCountJump reports whether a parameter moves a jump in a rate that depends on a count, as K does in X > K.
 // No derivative shows that.
-func (m *Model) MovesCountJump(parameter int) (moves bool) {
+func (m *Model) MovesCountJump(parameter int) bool { return m.movesJumpIn(expr.Species, parameter) }
+
+// MovesTimeJump reports whether a parameter moves a jump in a rate that depends on the time.
+func (m *Model) MovesTimeJump(parameter int) bool { return m.movesJumpIn(expr.Time, parameter) }
+
+func (m *Model) movesJumpIn(variable expr.Op, parameter int) (moves bool) {
 	for _, r := range m.Reactions {
-		if !r.MassAction {
-			m.Resolved(r.Rate).Walk(func(n *expr.Node) {
-				moves = moves || n.IsJump() && n.Uses(expr.Species) && n.Reads(parameter)
-			})
-		}
+		m.Resolved(r.Rate).Walk(func(n *expr.Node) { moves = moves || n.IsJump() && n.Uses(variable) && n.Reads(parameter) })
 	}
 	return moves
 }

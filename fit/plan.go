@@ -59,7 +59,7 @@ func (j *job) newPlan(order int) plan {
 	}
 	l := likelihood.New(j.Data, newSolver, mostWork)
 	problem := l.Problem(j.ctx)
-	problem.StaysNear = order > 0 // moments would lay their windows anew
+	problem.StaysNear = order > 0 || j.options.Starts == 1 // far places would lay the windows of moments anew
 	return plan{l, problem, order}
 }
 

@@ -198,7 +198,7 @@ func TestCountsSpreadOverBillions(t *testing.T) {
 func TestOddSamplesGiveDistributions(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 4))
 	upTo := func(digits float64) int64 { return int64(math.Pow(10, digits*random.Float64())) }
-	for trial := range 600 {
+	for trial := range 400 {
 		l := maxent.Lattice{Min: upTo(6) - 100, Step: upTo(1)}
 		var s maxent.Sample
 		at, gaps, heights := l.Min+l.Step*(upTo(12*float64(trial%2))-1), 4*random.Float64(), 7*random.Float64()

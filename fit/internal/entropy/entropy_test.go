@@ -1,4 +1,4 @@
-package entropy
+package entropy_test
 
 import (
 	"fmt"
@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mathext"
 
 	"github.com/maxkin-dev/maxkin/closure"
+	"github.com/maxkin-dev/maxkin/fit/internal/entropy"
 	"github.com/maxkin-dev/maxkin/fit/internal/law"
 	"github.com/maxkin-dev/maxkin/fit/internal/law/lawtest"
 	"github.com/maxkin-dev/maxkin/internal/numeric/series"
@@ -22,7 +23,7 @@ func TestBurstsGiveTheirClosedForm(t *testing.T) {
 		parameters = { k = 5, b = 1.5 }
 		reactions = { m = "0 -> geometric(b) X @ k", d = "X -> 0 @ 1" }`, []float64{math.Inf(1)}, "X")
 	q.Reaches = []law.Reach{{Highest: [2]int64{100}}}
-	l := lawtest.Solve(t, New(q, closure.Options{Order: 2}), q.Model.ParameterValues(), false)[0]
+	l := lawtest.Solve(t, entropy.New(q, closure.Options{Order: 2}), q.Model.ParameterValues(), false)[0]
 	for count, want := 0, 5*math.Log(0.4); count <= 100; count++ {
 		if got := logAt(&l, count); !(math.Abs(got-want) < 1e-4) {
 			t.Fatalf("ln p(%d) is %v, want %v", count, got, want)
@@ -37,7 +38,7 @@ func TestStartAtRestAndDivision(t *testing.T) {
 		reactions = { m = "0 -> X @ k", d = "X -> 0 @ 1" }
 		events = [{ at = 1, divide = ["X"], keep = "keep" }]
 		time = { start = "steady-state" }`, []float64{0.5, 1}, "X")
-	solver := New(q, closure.Options{Order: 4})
+	solver := entropy.New(q, closure.Options{Order: 4})
 	for i, l := range lawtest.Solve(t, solver, q.Model.ParameterValues(), false) {
 		if mean := []float64{8, 2}[i]; math.Abs(logAt(&l, 0)+mean) > 1e-4 {
 			t.Errorf("ln p(0) is %v, want %v", logAt(&l, 0), -mean)
@@ -56,7 +57,7 @@ func TestSlopesMatchDifferences(t *testing.T) {
 		species []string
 	}{{2, []string{"Y"}}, {4, []string{"Y"}}, {3, []string{"X", "Y"}}} {
 		_, q := lawtest.Question(t, model, []float64{1, math.Inf(1)}, c.species...)
-		lawtest.CheckSlopes(t, New(q, closure.Options{Order: c.order}), q, 1e-5)
+		lawtest.CheckSlopes(t, entropy.New(q, closure.Options{Order: c.order}), q, 1e-5)
 	}
 }
 
@@ -76,7 +77,7 @@ func TestScoresAreExact(t *testing.T) {
 		_, q := lawtest.Question(t, fmt.Sprintf(`species = { X = %s }
 			parameters = { k = %v, g = 1, onset = %v }
 			reactions = { m = "0 -> X @ k * (t >= onset)", d = "X -> 0 @ g" }`, c.start, c.k, c.onset), []float64{c.time}, "X")
-		l := lawtest.Solve(t, New(q, closure.Options{Order: 2}), q.Model.ParameterValues(), true)[0]
+		l := lawtest.Solve(t, entropy.New(q, closure.Options{Order: 2}), q.Model.ParameterValues(), true)[0]
 		for count := range 12 {
 			for k, slope := range c.meanSlopes {
 				if got, want := l.At(count)[1+k]/l.At(count)[0], (float64(count)/c.mean-1)*slope; !(math.Abs(got-want) < 2e-7*(1+math.Abs(want))) {
@@ -102,7 +103,7 @@ func TestFarTailHasLogarithms(t *testing.T) {
 		return law.Verdict{Rarest: laws[0].At(count)[0]}
 	}
 	request := law.Request{Parameters: q.Model.ParameterValues(), Slopes: true, Strictness: 20, MostWork: 1e9, Judge: judge}
-	if _, err := New(q, closure.Options{Order: 2}).Solve(t.Context(), request); err != nil {
+	if _, err := entropy.New(q, closure.Options{Order: 2}).Solve(t.Context(), request); err != nil {
 		t.Fatal(err)
 	}
 	want := []float64{math.Log(series.Binomial(count+4, 4)) + 5*math.Log(2.0/3) - count*math.Log(3), mathext.Digamma(count+5) - mathext.Digamma(5) + math.Log(2.0/3)}

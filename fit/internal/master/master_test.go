@@ -1,4 +1,4 @@
-package master
+package master_test
 
 import (
 	"math"
@@ -9,6 +9,7 @@ import (
 
 	"github.com/maxkin-dev/maxkin/fit/internal/law"
 	"github.com/maxkin-dev/maxkin/fit/internal/law/lawtest"
+	"github.com/maxkin-dev/maxkin/fit/internal/master"
 	"github.com/maxkin-dev/maxkin/pipeline"
 )
 
@@ -16,7 +17,7 @@ var steady = math.Inf(1)
 
 func solverOf(t *testing.T, q law.Question) law.Solver {
 	t.Helper()
-	solver, err := New(q, new(Cache), new(Workspace))
+	solver, err := master.New(q, new(master.Cache), new(master.Workspace))
 	if err != nil {
 		t.Fatal(err)
 	}

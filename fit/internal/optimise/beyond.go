@@ -12,6 +12,8 @@ const (
 	beyondWork, usualPoints = 5e8, 40
 	// A point shows an end to be too near if its fall is under Drop by insideMargin, which the end's own error is not.
 	insideMargin = 0.05
+	// Each of those climbs starts at the best of only beyondDraws places, since more would favour the known branch.
+	beyondDraws = 3
 	// mostBranches bounds how often one side of a profile sets out again.
 	mostBranches = 4
 )
@@ -61,7 +63,7 @@ func (w *walk) searchBeyond(end float64, random *rand.Rand) (_ Point, found bool
 	}
 	s.climbFrom(beyond.evaluate(Query{X: beyond.inBox(w.inner.X), Slopes: true, Sketch: true, Bar: math.Inf(-1)}))
 	for try := 0; try < 1+w.size() && !enough(); try++ {
-		s.climbFrom(beyond.drawStart(&s.Found, w.inner.X, try, random))
+		s.climbFrom(beyond.drawStart(&s.Found, w.inner.X, try, beyondDraws, random))
 	}
 	s.climbBetweenWalls(enough)
 	if w.Work += beyond.Work; !enough() || !found {

@@ -51,7 +51,7 @@ type Problem struct {
 	// Leeway, unless it is nil, is by coordinate how far a long step would take its lower and upper bound. That is
 	// 1 on a log scale.
 	Leeway [][2]float64
-	// StaysNear keeps profiles from trying far places, since that would change the objective itself.
+	// StaysNear keeps profiles from searching beyond their ends.
 	StaysNear bool
 	// GivesUp, unless it is nil, says whether a search should end because its best climb stopped short.
 	GivesUp func() bool

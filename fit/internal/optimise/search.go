@@ -53,7 +53,7 @@ func (p *Problem) Search(first Point, starts int, random *rand.Rand, progress fu
 			break
 		}
 		progress(float64(tries) / float64(max(tries+1, cmp.Or(starts, leastStarts(p.size())))))
-		start = p.drawStart(&s.Found, first.X, tries, random)
+		start = p.drawStart(&s.Found, first.X, tries, 4+min(p.size(), 8), random)
 	}
 	if starts != 1 {
 		s.Untried = !s.climbBetweenWalls(func() bool { return p.Work > patientWork || p.Context.Err() != nil })
@@ -90,15 +90,15 @@ func (p *Problem) enough(found *Found, starts, tries int) bool {
 	return tries >= mostStarts(p.size()) || p.Work > patientWork
 }
 
-// drawStart returns the best of a few random places, judged roughly. Most of a wide box is far from the
+// drawStart returns the best of some random places, judged roughly. Most of a wide box is far from the
 // cells, where a model is both slow to solve and flat.
-func (p *Problem) drawStart(found *Found, centre []float64, try int, random *rand.Rand) Point {
+func (p *Problem) drawStart(found *Found, centre []float64, try, draws int, random *rand.Rand) Point {
 	usualWork := 0.0
 	if len(found.Summits) > 0 {
 		centre, usualWork = found.Summits[0].X, found.Summits[0].Work
 	}
 	best := Point{Value: math.Inf(-1)}
-	for range 4 + min(p.size(), 8) {
+	for range draws {
 		x := make([]float64, p.size())
 		for i := range x {
 			width := p.High[i] - p.Low[i]

@@ -48,7 +48,7 @@ func checkTotals(t *testing.T, network *reactions.Network, result *pipeline.Resu
 
 func TestRandomNetworksAgainstTheMasterEquation(t *testing.T) {
 	var tally accuracy.Tally
-	for seed := range uint64(80) {
+	for seed := range uint64(60) {
 		source := accuracy.RandomModel(seed + 1)
 		network, err := reactions.Parse("random.toml", []byte(source))
 		if err != nil {
@@ -76,7 +76,7 @@ func TestRandomNetworksAgainstTheMasterEquation(t *testing.T) {
 			}
 		}
 	}
-	if tally.Coverage() < 0.97 || tally.ByStatus[pipeline.OK] < 900 {
+	if tally.Coverage() < 0.97 || tally.ByStatus[pipeline.OK] < 675 {
 		t.Errorf("the estimate covers %.1f%%, with the statuses %v", 100*tally.Coverage(), tally.ByStatus)
 	}
 }

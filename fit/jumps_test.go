@@ -20,7 +20,7 @@ func TestIntervalsFollowAnEventUpToTheMeasuredTimes(t *testing.T) {
 	after, total := drawn(2, 200, 3, always(16))
 	r := fitted(t, problem, fit.Options{}, before, after)
 	keep, at := r.Estimates[0], r.Estimates[1]
-	near(t, "the earliest time", at.Lower, 2, 1e-6)
+	near(t, "the earliest time, which must not print as 2", at.Lower, 2.00001, 1e-9)
 	near(t, "the latest time", at.Upper, 3, 1e-6)
 	for _, mean := range []float64{20 * (1 - (1-keep.Lower)/math.E), 20 * keep.Upper} {
 		near(t, "the fall at an end of keep", total*math.Log(total/200/mean)-total+200*mean, 1.9207, 0.02)
@@ -79,4 +79,15 @@ func TestEventIsSoughtBetweenEveryTwoMeasuredTimes(t *testing.T) {
 	}
 	r := fitted(t, problem, fit.Options{Starts: 2, Intervals: fit.None}, samples...)
 	near(t, "the time", r.Estimates[0].Value, 6.98, 0.01)
+}
+
+// At both ends of the range the switch is outside the measured times, and between them it is far from the start.
+func TestSwitchIsSoughtInARangeThatHoldsAllTheMeasuredTimes(t *testing.T) {
+	problem := problemOf(t, `species = { X = 0 }
+		parameters = { at = 900 }
+		reactions = { make = "0 -> X @ 1 + 5 * (t > at)" }`, fit.Unknown{Name: "at", From: 0, To: 1000, Linear: true})
+	before, _ := drawn(1, 100, 1, always(1))
+	after, total := drawn(2, 100, 3, always(8))
+	r := fitted(t, problem, fit.Options{Starts: 2, Intervals: fit.None}, before, after)
+	near(t, "the time", r.Estimates[0].Value, 3-(total/100-3)/5, 1e-3)
 }

@@ -177,8 +177,9 @@ func (s *Solver) Solve(ctx context.Context, r law.Request) (work float64, err er
 
 // refine solves until the caps and the accuracy suit the cells.
 func (s *Solver) refine(p *pass, r law.Request) (hopeless bool, err error) {
-	for leak, judged := math.Inf(1), false; ; {
-		if err := s.attempt(p); err != nil {
+	for leak, judged, forecast := math.Inf(1), false, 0.0; ; {
+		before := p.work
+		if err := s.attempt(p, forecast); err != nil {
 			if errors.Is(err, law.ErrTooCostly) && judged && leak < harmlessLeak {
 				return true, nil
 			}
@@ -201,7 +202,7 @@ func (s *Solver) refine(p *pass, r law.Request) (hopeless bool, err error) {
 		if grown := s.raiseCaps(p.leaks, s.allowedLeak(r)/r.Strictness); !grown && !again {
 			return false, nil
 		}
-		leak, judged = slices.Max(p.leaks), !again
+		leak, judged, forecast = slices.Max(p.leaks), !again, (p.work-before)*s.growth()
 	}
 }
 
@@ -212,7 +213,33 @@ func (s *Solver) allowedLeak(r law.Request) float64 {
 	return tolerance * s.rarest
 }
 
-func (s *Solver) attempt(p *pass) error {
+// growth returns about how many times dearer the caps that are now wanted are than those last solved for. The
+// edges of a burst grow with the square of its cap.
+func (s *Solver) growth() float64 {
+	growth := 1.0
+	for i, step := range s.steps {
+		ratio := float64(rung(step)) / float64(s.caps[i])
+		if growth *= ratio; s.hasEndlessBursts(i) {
+			growth *= ratio
+		}
+	}
+	return growth
+}
+
+func (s *Solver) hasEndlessBursts(species int) bool {
+	for r := range s.network.Reactions {
+		if slices.ContainsFunc(sizeRanges(s.network, r), func(b sizeRange) bool { return b.species == species && b.most > s.caps[species] }) {
+			return true
+		}
+	}
+	return false
+}
+
+// attempt does not even list the states if its work is forecast to be too much, since that costs more than solving.
+func (s *Solver) attempt(p *pass, forecast float64) error {
+	if p.work+forecast > p.mostWork {
+		return law.ErrTooCostly
+	}
 	if s.space == nil {
 		for i, step := range s.steps {
 			s.caps[i] = rung(step)

@@ -29,8 +29,9 @@ type space struct {
 	channels     []channel // by reaction
 	below, above int       // how far an edge can lead forwards and backwards in the order of the states
 
-	views []view
-	err   error // a mistake in a triggered event, which leaves the rest unfinished
+	firings int // that were met in exploring, which is about how many edges there are
+	views   []view
+	err     error // a mistake in a triggered event, which leaves the rest unfinished
 
 }
 
@@ -78,6 +79,7 @@ func newSpace(network *exact.Network, caps []int64, views [][]int) *space {
 		return nil
 	}
 	s.sort(network, caps)
+	s.ends, s.factors = slices.Grow(s.ends, s.firings), slices.Grow(s.factors, s.firings)
 	for r := range network.Reactions {
 		if !s.link(network, r, caps, t) {
 			return nil
@@ -108,7 +110,7 @@ func (s *space) explore(network *exact.Network, caps []int64, t *triggers) bool 
 			s.add(current)
 			current = j.reach(current, caps)
 		}
-		if (phase == 0 || len(list) > 0) && !spread(current, network, caps, t) {
+		if (phase == 0 || len(list) > 0) && !s.spread(current, network, caps, t) {
 			return false
 		}
 	}
@@ -123,7 +125,7 @@ func (s *space) add(set *states.Set) {
 }
 
 // spread adds to a set all that reactions lead to.
-func spread(set *states.Set, network *exact.Network, caps []int64, t *triggers) bool {
+func (s *space) spread(set *states.Set, network *exact.Network, caps []int64, t *triggers) bool {
 	next, edges := make([]int64, len(caps)), 0
 	bursts := make([][]sizeRange, len(network.Reactions))
 	for r := range bursts {
@@ -145,6 +147,7 @@ func spread(set *states.Set, network *exact.Network, caps []int64, t *triggers) 
 			return false
 		}
 	}
+	s.firings = max(s.firings, edges)
 	return true
 }
 

@@ -47,11 +47,11 @@ func (w *walk) furthestEnd(top Point) End {
 
 // searchBeyond looks for a point inside the interval whose coordinate is past an end.
 func (w *walk) searchBeyond(end float64, random *rand.Rand) (_ Point, found bool) {
-	const past = 1e-6 // which clears a wall
 	i := w.Quantity.Coordinate
-	beyond := w.narrowed(i, end+past, w.High[i])
+	from, _ := w.across(i, w.direction*end, w.direction) // the end itself, unless that is at a wall
+	beyond := w.narrowed(i, from, w.High[i])
 	if w.direction < 0 {
-		beyond = w.narrowed(i, w.Low[i], -end-past)
+		beyond = w.narrowed(i, w.Low[i], from)
 	}
 	if !(beyond.Low[i] < beyond.High[i]) {
 		return Point{}, false
@@ -65,7 +65,7 @@ func (w *walk) searchBeyond(end float64, random *rand.Rand) (_ Point, found bool
 	for try := 0; try < 1+w.size() && !enough(); try++ {
 		s.climbFrom(beyond.drawStart(&s.Found, w.inner.X, try, beyondDraws, random))
 	}
-	s.climbBetweenWalls(enough)
+	s.climbBetweenWalls(random, enough)
 	if w.Work += beyond.Work; !enough() || !found {
 		return Point{}, false
 	}

@@ -56,7 +56,7 @@ func (p *Problem) Search(first Point, starts int, random *rand.Rand, progress fu
 		start = p.drawStart(&s.Found, first.X, tries, 4+min(p.size(), 8), random)
 	}
 	if starts != 1 {
-		s.Untried = !s.climbBetweenWalls(func() bool { return p.Work > patientWork || p.Context.Err() != nil })
+		s.Untried = !s.climbBetweenWalls(random, func() bool { return p.Work > patientWork || p.Context.Err() != nil })
 	}
 	return s.Found
 }

@@ -2,9 +2,13 @@ package optimise
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 	"sort"
 )
+
+// startsBetweenWalls are the random ones in each smooth range, while a search is cheap.
+const startsBetweenWalls = 3
 
 // Wall is a jump or a kink in the objective, between two values of one coordinate that differ by little more than rounding.
 // No derivative tells of it, so a climb stops there as at a bound, and then tries the other side.
@@ -77,7 +81,7 @@ func (c climber) crossWalls(best Summit) Summit {
 
 // climbBetweenWalls sets out from the best place with one coordinate moved to each of its smooth ranges, since each
 // can hold a maximum of its own. It does so again from any better place, and reports whether it got to the end.
-func (s *searcher) climbBetweenWalls(enough func() bool) (finished bool) {
+func (s *searcher) climbBetweenWalls(random *rand.Rand, enough func() bool) (finished bool) {
 	for before := math.Inf(-1); len(s.Summits) > 0 && s.Summits[0].Value > before+sameHeight; {
 		best := s.Summits[0]
 		before = best.Value
@@ -90,6 +94,9 @@ func (s *searcher) climbBetweenWalls(enough func() bool) (finished bool) {
 				x, between := slices.Clone(best.X), searcher{Problem: s.narrowed(i, low, high)}
 				x[i] = (low + high) / 2
 				between.climbFrom(between.evaluate(Query{X: x, Slopes: true, Sketch: true, Bar: math.Inf(-1), UsualWork: best.Work}))
+				for try := 0; try < startsBetweenWalls && s.Work+between.Work < cheapWork; try++ {
+					between.climbFrom(between.drawStart(&between.Found, x, try, beyondDraws, random))
+				}
 				if s.Work += between.Work; between.Starts > 0 {
 					s.Starts++
 					s.Add(between.Summits[0])

@@ -4,6 +4,7 @@ import (
 	"io"
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
@@ -33,6 +34,7 @@ type FitPanel struct {
 	// Series is the same for neighbours that belong in one row, such as a strain's times.
 	Series string
 	Fit    maxent.Distribution
+	Status pipeline.Status // of the fit
 	// Counts rise, and Cells says how many cells have each.
 	Counts []int64
 	Cells  []float64
@@ -114,12 +116,20 @@ func (s Fits) Write(w io.Writer, style Style) error {
 				f.write(size, vg.Point{X: f.area.Min.X, Y: f.area.Max.Y + 4}, lettering{size: smallSize, colour: darkGrey, room: f.area.Size().X + labelRoom})
 				f.area.Max.Y, size = f.area.Max.Y+secondLine, ""
 			}
-			f.drawHeading(s.Panels[i].Heading, size, pipeline.OK)
+			f.drawFitHeading(s.Panels[i].Heading, size, s.Panels[i].Status)
 		}
 		if legend > 0 {
 			p.legend(vg.Point{X: area.Min.X, Y: area.Max.Y + 5}, []key{p.boxKey("cells", paleGrey, grey), p.lineKey("fit", fitPen())})
 		}
 	})
+}
+
+// drawFitHeading names a status that is not ok, before a detail if there is room for both.
+func (f frame) drawFitHeading(name, detail string, status pipeline.Status) {
+	if status != pipeline.OK {
+		detail = strings.TrimSuffix(status.String()+"; "+detail, "; ")
+	}
+	f.drawHeading(name, detail, status)
 }
 
 // fitPicture is a panel as bars. The lowest count has a bar of its own where it is the commonest,

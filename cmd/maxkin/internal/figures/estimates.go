@@ -24,7 +24,8 @@ type Profiles struct {
 
 // ProfilePanel is one quantity's profile.
 type ProfilePanel struct {
-	Name string
+	Name   string
+	Status pipeline.Status // of the fit
 	// Log holds only if every value is positive.
 	Log bool
 	// An open end is NaN.
@@ -47,7 +48,7 @@ func (s Profiles) Write(w io.Writer, style Style) error {
 			s.Panels[i].draw(f)
 			f.drawBottomAxis()
 			f.drawSideAxis(left, room)
-			f.drawHeading(s.Panels[i].Name, endText(s.Panels[i].Lower)+" to "+endText(s.Panels[i].Upper), pipeline.OK)
+			f.drawFitHeading(s.Panels[i].Name, endText(s.Panels[i].Lower)+" to "+endText(s.Panels[i].Upper), s.Panels[i].Status)
 		}
 		keys := []key{p.lineKey("profile", fitPen()), p.lineKey("95% limit", limitPen()), p.boxKey("interval", paleBlue, paleBlue)}
 		p.legend(vg.Point{X: area.Min.X, Y: area.Max.Y + 5}, keys)

@@ -56,19 +56,44 @@ func (f *Folder) Figures(ctx context.Context, against []string, present *reactio
 		return nil, err
 	}
 	model := digest.ModelOf(cmp.Or(present, network), nil)
-	if all, err = f.fittedFigures(ctx, model); err != nil {
+	doubted, err := f.doubtedGroups(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if all, err = f.fittedFigures(ctx, model, doubted); err != nil {
 		return nil, err
 	}
 	var more []Figure
 	if f.Runs == 1 {
-		more, err = f.profileFigures(ctx, model)
+		more, err = f.profileFigures(ctx, model, doubted)
 	} else if f.has(estimatesTable) {
 		more, err = f.scatter(ctx, model, against)
 	}
 	return append(all, more...), err
 }
 
-func (f *Folder) fittedFigures(ctx context.Context, model digest.Model) (all []Figure, err error) {
+// statuses holds those of the groups whose fits are not ok.
+type statuses map[string]pipeline.Status
+
+func (s statuses) of(group string) pipeline.Status {
+	if status, doubted := s[group]; doubted {
+		return status
+	}
+	return pipeline.OK
+}
+
+func (f *Folder) doubtedGroups(ctx context.Context) (statuses, error) {
+	doubted := statuses{}
+	return doubted, f.Scan(ctx, fitsTable, []string{"group", "status"}, func(cells []string) {
+		for _, status := range []pipeline.Status{pipeline.Approximate, pipeline.Unreliable} {
+			if cells[1] == status.String() {
+				doubted[cells[0]] = status
+			}
+		}
+	})
+}
+
+func (f *Folder) fittedFigures(ctx context.Context, model digest.Model, doubted statuses) (all []Figure, err error) {
 	pageLimit := 1
 	if f.Runs == 1 {
 		pageLimit = mostPages
@@ -81,7 +106,7 @@ func (f *Folder) fittedFigures(ctx context.Context, model digest.Model) (all []F
 		count := int64(number(cells[4]))
 		if !slices.Equal(place, cells[:4]) {
 			if place, total = slices.Clone(cells[:4]), total+1; total <= most {
-				panels = append(panels, figures.FitPanel{Heading: f.heading(model, place)})
+				panels = append(panels, figures.FitPanel{Heading: f.heading(model, place), Status: doubted.of(place[0])})
 				panels[total-1].Fit.First, places = count, append(places, place)
 			}
 		}
@@ -174,15 +199,16 @@ func (f *Folder) linear(name string) bool {
 	return slices.ContainsFunc(f.Question.Estimate, func(u recordedUnknown) bool { return u.Name == name && u.Linear })
 }
 
-func (f *Folder) profileFigures(ctx context.Context, model digest.Model) (all []Figure, err error) {
+func (f *Folder) profileFigures(ctx context.Context, model digest.Model, doubted statuses) (all []Figure, err error) {
 	points, err := f.read(ctx, profilesTable, "parameter,value,loglik", math.MaxInt)
 	if len(points) == 0 {
 		return nil, err
 	}
-	estimates, err := f.read(ctx, estimatesTable, "parameter,estimate,lower,upper", figures.MostPanels*mostPages)
+	estimates, err := f.read(ctx, estimatesTable, "parameter,estimate,lower,upper,group", figures.MostPanels*mostPages)
 	var panels []figures.ProfilePanel
 	for _, e := range estimates {
 		panel := figures.ProfilePanel{Name: labelled(model, e[0]), Log: !f.linear(e[0]), Estimate: number(e[1]), Lower: number(e[2]), Upper: number(e[3])}
+		panel.Status = doubted.of(e[4])
 		for _, point := range points {
 			if point[0] == e[0] {
 				panel.Values, panel.LogLikelihoods = append(panel.Values, number(point[1])), append(panel.LogLikelihoods, number(point[2]))

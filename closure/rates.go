@@ -154,6 +154,13 @@ func (s *System) fixedPart(species int, mode []int64) float64 {
 	return count
 }
 
+// placeFixedParts sets each species that a propensity reads to its fixed part in a mode.
+func (s *System) placeFixedParts(reaction int, mode []int64) {
+	for _, species := range s.rates[reaction].species {
+		s.point.Species[species] = s.fixedPart(species, mode)
+	}
+}
+
 // gate returns the factor of a reaction's propensity that depends on the mode alone.
 func (s *System) gate(reaction int, mode []int64) float64 {
 	r, rate := &s.layout.reactions[reaction], &s.rates[reaction]
@@ -164,9 +171,7 @@ func (s *System) gate(reaction int, mode []int64) float64 {
 	if gate := s.reactantGate(reaction, mode); gate == 0 || source.MassAction || r.expanded {
 		return gate
 	}
-	for _, species := range rate.species {
-		s.point.Species[species] = s.fixedPart(species, mode)
-	}
+	s.placeFixedParts(reaction, mode)
 	return rate.rate.Eval(&s.point.Values)
 }
 
@@ -211,9 +216,7 @@ func (s *System) expand(reaction int, mode []int64, centre []float64, lane lanes
 // placeExpansion sets the point about which a propensity is expanded, and reports whether that is off the centre.
 func (s *System) placeExpansion(reaction int, mode []int64, centre []float64) (moved bool) {
 	r, rate := &s.layout.reactions[reaction], &s.rates[reaction]
-	for _, species := range rate.species {
-		s.point.Species[species] = s.fixedPart(species, mode)
-	}
+	s.placeFixedParts(reaction, mode)
 	for v, species := range r.variables {
 		fixed, weights := s.fixedPart(species, mode), s.layout.forms[species].continuous
 		atCentre := fixed + dot(weights, centre)

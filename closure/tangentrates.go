@@ -113,9 +113,7 @@ func (s *System) loadRateSlopes(reaction int, state []float64) {
 		s.tangents.file.Fill(s.inputs[reaction].gate, rate.gate) // the system's own is 0 if the rate is
 		factor = 1
 	}
-	for _, species := range s.rates[reaction].species {
-		s.point.Species[species] = s.fixedPart(species, nil)
-	}
+	s.placeFixedParts(reaction, nil)
 	for k, formula := range rate.formulas {
 		rate.values[k] = factor * formula.Eval(&s.point.Values)
 	}

@@ -76,12 +76,15 @@ func (f *wallFinder) find() {
 	low, high := u.Coordinate(u.From), u.Coordinate(u.To)
 	var walls []optimise.Wall
 	from := low + 10*wallWidth*max(1, math.Abs(low)) // a switch at time 0 has no phase
+	below := f.order(from)
 	for piece := 1.0; piece <= firstPieces; piece++ {
 		to := low + (high-low)*piece/firstPieces
-		walls, from = f.between(from, to, f.order(from), f.order(to), walls), to
+		above := f.order(to)
+		walls = f.between(from, to, below, above, walls)
+		from, below = to, above
 	}
-	for k := range walls {
-		if movesCounts {
+	if movesCounts {
+		for k := range walls {
 			walls[k] = optimise.Wall{Below: f.printable(walls[k].Below, -1), Above: f.printable(walls[k].Above, 1)}
 		}
 	}

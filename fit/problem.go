@@ -108,7 +108,8 @@ type Options struct {
 	Order   int
 	Closure closure.Scheme
 
-	// Starts is the number of climbs. By default they go on until the best has been found twice.
+	// Starts is the number of climbs. By default there are at least 2n + 2 for n unknowns, while that takes
+	// only seconds, and they go on until the best has been found twice.
 	Starts    int
 	Seed      uint64
 	Intervals Intervals

@@ -119,8 +119,12 @@ func (s *survey) solve(newSolver solverMaker, grid *population.Grid, readouts []
 	if len(grid.Axes) > 0 {
 		found = s.settle(grid, solver, &q, found, work)
 	}
+	movesJump := map[string]bool{}
+	for _, p := range q.By {
+		movesJump[q.Model.Parameters[p].Name] = q.Model.MovesCountJump(p)
+	}
 	for _, row := range found {
-		if row.Order = order; q.Model.MovesCountJump(parameterIndex(q.Model, row.Parameter)) {
+		if row.Order = order; movesJump[row.Parameter] {
 			row.Doubt = row.Parameter + " " + countJumpAdvice
 		}
 		s.found = append(s.found, row)

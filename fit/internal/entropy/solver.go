@@ -87,8 +87,8 @@ func (s *Solver) laws(ctx context.Context, r law.Request) (laws []law.Law, work 
 // read returns the moments of the state, and then of the state plus a unit of each of its blocks of derivatives.
 // A readout's moments are linear in the state, so they change by just that unit of their own derivatives.
 func (s *Solver) read(system *closure.System, state []float64, r law.Request) (moments []*closure.Moments, units []float64) {
-	for _, parameter := range s.By {
-		if r.Slopes {
+	if r.Slopes {
+		for _, parameter := range s.By {
 			units = append(units, cmp.Or(math.Abs(r.Parameters[parameter]), 1))
 		}
 	}

@@ -1,7 +1,6 @@
 package optimise
 
 import (
-	"math"
 	"math/rand/v2"
 	"slices"
 )
@@ -46,7 +45,7 @@ func (w *walk) furthestEnd(top Point) End {
 }
 
 // searchBeyond looks for a point inside the interval whose coordinate is past an end.
-func (w *walk) searchBeyond(end float64, random *rand.Rand) (_ Point, found bool) {
+func (w *walk) searchBeyond(end float64, random *rand.Rand) (Point, bool) {
 	i := w.Quantity.Coordinate
 	from, _ := w.across(i, w.direction*end, w.direction) // the end itself, unless that is at a wall
 	beyond := w.narrowed(i, from, w.High[i])
@@ -57,16 +56,14 @@ func (w *walk) searchBeyond(end float64, random *rand.Rand) (_ Point, found bool
 		return Point{}, false
 	}
 	s := searcher{Problem: beyond}
-	enough := func() bool {
-		found = len(s.Summits) > 0 && s.Summits[0].Value > w.top-Drop+insideMargin
-		return found || beyond.Work > beyondWork || w.Context.Err() != nil
-	}
-	s.climbFrom(beyond.evaluate(Query{X: beyond.inBox(w.inner.X), Slopes: true, Sketch: true, Bar: math.Inf(-1)}))
+	found := func() bool { return len(s.Summits) > 0 && s.Summits[0].Value > w.top-Drop+insideMargin }
+	enough := func() bool { return found() || beyond.Work > beyondWork || w.Context.Err() != nil }
+	s.climbFrom(beyond.Sketch(beyond.inBox(w.inner.X)))
 	for try := 0; try < 1+w.size() && !enough(); try++ {
 		s.climbFrom(beyond.drawStart(&s.Found, w.inner.X, try, beyondDraws, random))
 	}
 	s.climbBetweenWalls(random, enough)
-	if w.Work += beyond.Work; !enough() || !found {
+	if w.Work += beyond.Work; !found() {
 		return Point{}, false
 	}
 	return s.Summits[0].Point, true

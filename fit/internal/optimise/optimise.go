@@ -79,8 +79,11 @@ func (p *Problem) At(x []float64) Point {
 }
 
 // Sketch is At on the sketch, where a search begins.
-func (p *Problem) Sketch(x []float64) Point {
-	return p.evaluate(Query{X: x, Slopes: true, Sketch: true, Bar: math.Inf(-1)})
+func (p *Problem) Sketch(x []float64) Point { return p.sketch(x, 0) }
+
+// sketch is Sketch where the work of a usual point is known.
+func (p *Problem) sketch(x []float64, usualWork float64) Point {
+	return p.evaluate(Query{X: x, Slopes: true, Sketch: true, Bar: math.Inf(-1), UsualWork: usualWork})
 }
 
 // narrowed returns the problem with another range for one coordinate, and no work done yet.

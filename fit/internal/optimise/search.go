@@ -45,7 +45,7 @@ func (f *Found) Add(s Summit) {
 }
 
 // Search climbs from a first point of the sketch, which need not have a value, and then from random ones. With starts
-// of 0 it goes on until the best has been found twice.
+// of 0 it makes leastStarts while that is cheap, and goes on until the best has been found twice.
 func (p *Problem) Search(first Point, starts int, random *rand.Rand, progress func(fraction float64)) Found {
 	s := searcher{Problem: p}
 	for start, tries := first, 1; p.Context.Err() == nil; tries++ {
@@ -110,5 +110,5 @@ func (p *Problem) drawStart(found *Found, centre []float64, try, draws int, rand
 			best = point
 		}
 	}
-	return p.evaluate(Query{X: best.X, Slopes: true, Sketch: true, Bar: math.Inf(-1), UsualWork: usualWork})
+	return p.sketch(best.X, usualWork)
 }

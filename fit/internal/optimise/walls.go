@@ -10,7 +10,7 @@ import (
 // startsBetweenWalls are the random ones in each smooth range, while a search is cheap.
 const startsBetweenWalls = 3
 
-// Wall is a jump or a kink in the objective, between two values of one coordinate that differ by little more than rounding.
+// Wall is a jump or a kink in the objective, between two close values of one coordinate.
 // No derivative tells of it, so a climb stops there as at a bound, and then tries the other side.
 type Wall struct{ Below, Above float64 }
 
@@ -93,7 +93,7 @@ func (s *searcher) climbBetweenWalls(random *rand.Rand, enough func() bool) (fin
 				low, high := s.smoothRange(i, next)
 				x, between := slices.Clone(best.X), searcher{Problem: s.narrowed(i, low, high)}
 				x[i] = (low + high) / 2
-				between.climbFrom(between.evaluate(Query{X: x, Slopes: true, Sketch: true, Bar: math.Inf(-1), UsualWork: best.Work}))
+				between.climbFrom(between.sketch(x, best.Work))
 				for try := 0; try < startsBetweenWalls && s.Work+between.Work < cheapWork; try++ {
 					between.climbFrom(between.drawStart(&between.Found, x, try, beyondDraws, random))
 				}

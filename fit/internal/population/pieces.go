@@ -23,7 +23,7 @@ const (
 // nodes crowd towards both ends, and resolve a narrow peak there.
 type piece struct{ from, to float64 }
 
-func below(score float64) float64 { return math.Erfc(-score/math.Sqrt2) / 2 }
+func below(score float64) float64 { return distuv.UnitNormal.CDF(score) }
 
 func (p piece) mass() float64 {
 	if p.from > 0 {

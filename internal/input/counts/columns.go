@@ -29,7 +29,7 @@ func (r *reading) readColumns(ctx context.Context) error {
 		return r.adviseLayout(ctx, err)
 	}
 	if !slices.ContainsFunc(r.rows.Header(), func(name string) bool { return name != "" && !sheet.IsNumber(name) }) {
-		r.warn(r.rows.Line(), "this row is read as the names of the columns; if it holds counts, put a row of names above it")
+		r.warn(r.rows.Line(), headerDoubt)
 	}
 	var summaries omissions
 	var axis barAxis

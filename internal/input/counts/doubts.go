@@ -7,6 +7,7 @@ import (
 
 	"github.com/maxkin-dev/maxkin/internal/input/sheet"
 	"github.com/maxkin-dev/maxkin/internal/input/text"
+	"github.com/maxkin-dev/maxkin/internal/model/stoich"
 )
 
 // These are warnings on tables that can be read as asked, but were probably meant otherwise.
@@ -51,9 +52,7 @@ func (r *reading) doubtBars(name string, histograms []Histogram) {
 		}
 		first, gap := h.Bins[0].Counts[0], int64(0)
 		for _, bin := range h.Bins {
-			for rest := bin.Counts[0] - first; rest != 0; {
-				gap, rest = rest, gap%rest
-			}
+			gap = stoich.GCD(gap, bin.Counts[0]-first)
 		}
 		if gap > 1 && r.Check(first+1) == nil {
 			r.warn(r.rows.HeaderLine(), "%s goes in steps of %d, and no cell is taken to have a count between them; if each row is a range, give single counts",
@@ -62,6 +61,9 @@ func (r *reading) doubtBars(name string, histograms []Histogram) {
 		}
 	}
 }
+
+// headerDoubt is said of a first row that looks like counts.
+const headerDoubt = "this row is read as the names of the columns; if it holds counts, put a row of names above it"
 
 // namesCells matches the folded title of a column that numbers the cells.
 var namesCells = regexp.MustCompile(`^(|#|i|n[or]\.?|x|unnamed:0)$|cell|nucle|ind|id|row|roi|obj|label|sample|time|frame`)

@@ -202,7 +202,7 @@ func (r *reading) doubtHeader() error {
 		return r.rows.Errorf("this row holds counts where the names of the columns belong; put a row of names above it")
 	}
 	if corner := sheet.Fold(r.rows.Header()[0]); len(seen) > 0 && !slices.Contains(geneTitles, corner) && !slices.Contains(rowNames, corner) {
-		r.warn(r.rows.HeaderLine(), "this row is read as the names of the columns; if it holds counts, put a row of names above it")
+		r.warn(r.rows.HeaderLine(), headerDoubt)
 	}
 	return nil
 }

@@ -39,10 +39,6 @@ func (c Class) Hidden(step float64) float64 {
 	return 0
 }
 
-func jumps(op expr.Op) bool {
-	return op.Compares() || slices.Contains([]expr.Op{expr.Step, expr.Floor, expr.Ceil, expr.Mod}, op)
-}
-
 // Of returns the class of the trait in a slot of the model.
 func Of(m *kinetics.Model, phases []kinetics.Phase, slot int) (found Class) {
 	walk(m, phases, slot, func(n *expr.Node, holds func(*expr.Node) bool) {
@@ -53,7 +49,7 @@ func Of(m *kinetics.Model, phases []kinetics.Phase, slot int) (found Class) {
 				found = max(found, Peaked)
 			}
 		default:
-			if jumps(n.Op) && holds(n) {
+			if n.IsJump() && holds(n) {
 				found = Abrupt
 			} else if n.Left != nil && (n.Uses(expr.Time) || n.Uses(expr.Sub)) && holds(n) {
 				found = max(found, Peaked)
@@ -73,7 +69,7 @@ type Mark struct {
 func Marks(m *kinetics.Model, phases []kinetics.Phase, slot int) (marks []Mark) {
 	smooth, zero := Of(m, phases, slot) == Smooth, expr.Constant(0)
 	walk(m, phases, slot, func(n *expr.Node, holds func(*expr.Node) bool) {
-		mark := Mark{n, jumps(n.Op)}
+		mark := Mark{n, n.IsJump()}
 		switch {
 		case n.Op == expr.Mod:
 			mark.Node = expr.Unary(expr.Floor, expr.Binary(expr.Div, n.Left, n.Right))

@@ -72,15 +72,8 @@ func (f *Folder) Figures(ctx context.Context, against []string, present *reactio
 	return append(all, more...), err
 }
 
-// statuses holds those of the groups whose fits are not ok.
+// statuses holds those of the groups whose fits are not ok, which is the zero value.
 type statuses map[string]pipeline.Status
-
-func (s statuses) of(group string) pipeline.Status {
-	if status, doubted := s[group]; doubted {
-		return status
-	}
-	return pipeline.OK
-}
 
 func (f *Folder) doubtedGroups(ctx context.Context) (statuses, error) {
 	doubted := statuses{}
@@ -106,7 +99,7 @@ func (f *Folder) fittedFigures(ctx context.Context, model digest.Model, doubted 
 		count := int64(number(cells[4]))
 		if !slices.Equal(place, cells[:4]) {
 			if place, total = slices.Clone(cells[:4]), total+1; total <= most {
-				panels = append(panels, figures.FitPanel{Heading: f.heading(model, place), Status: doubted.of(place[0])})
+				panels = append(panels, figures.FitPanel{Heading: f.heading(model, place), Status: doubted[place[0]]})
 				panels[total-1].Fit.First, places = count, append(places, place)
 			}
 		}
@@ -208,7 +201,7 @@ func (f *Folder) profileFigures(ctx context.Context, model digest.Model, doubted
 	var panels []figures.ProfilePanel
 	for _, e := range estimates {
 		panel := figures.ProfilePanel{Name: labelled(model, e[0]), Log: !f.linear(e[0]), Estimate: number(e[1]), Lower: number(e[2]), Upper: number(e[3])}
-		panel.Status = doubted.of(e[4])
+		panel.Status = doubted[e[4]]
 		for _, point := range points {
 			if point[0] == e[0] {
 				panel.Values, panel.LogLikelihoods = append(panel.Values, number(point[1])), append(panel.LogLikelihoods, number(point[2]))

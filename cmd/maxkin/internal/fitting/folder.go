@@ -120,28 +120,40 @@ func (f *Folder) summary(ctx context.Context) (string, error) {
 		number(row[1]), study.Plural(int(number(row[0])), "cell"), row[4], number(row[2]), number(row[3])), nil
 }
 
+// loneFit is what the terminal and the report both show of a single fit.
+type loneFit struct {
+	estimates, posterior [][]string
+	summary              string
+}
+
+func (f *Folder) readLoneFit(ctx context.Context) (lone loneFit, err error) {
+	if lone.estimates, err = f.estimateRows(ctx); err != nil {
+		return lone, err
+	}
+	if lone.posterior, err = f.posteriorRows(ctx); err != nil {
+		return lone, err
+	}
+	lone.summary, err = f.summary(ctx)
+	return lone, err
+}
+
 // Print shows a lone fit at a terminal, and nothing of many.
 func (f *Folder) Print(ctx context.Context, out io.Writer) error {
 	if f.Runs > 1 {
 		return nil
 	}
-	estimates, err := f.estimateRows(ctx)
-	if err != nil {
-		return err
-	}
-	posterior, err := f.posteriorRows(ctx)
+	lone, err := f.readLoneFit(ctx)
 	if err != nil {
 		return err
 	}
 	width := terminal.ScreenWidth(out)
-	for _, table := range []string{terminal.WithNotes(estimates, width), terminal.Aligned(posterior)} {
+	for _, table := range []string{terminal.WithNotes(lone.estimates, width), terminal.Aligned(lone.posterior)} {
 		if table != "" {
 			fmt.Fprintln(out, table)
 		}
 	}
-	summary, err := f.summary(ctx)
-	if summary != "" {
-		_, err = fmt.Fprintln(out, terminal.Fitted(summary, width))
+	if lone.summary != "" {
+		_, err = fmt.Fprintln(out, terminal.Fitted(lone.summary, width))
 	}
 	return err
 }

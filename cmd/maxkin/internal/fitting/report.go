@@ -49,21 +49,15 @@ func (f *Folder) Report(ctx context.Context, outcome *batch.Outcome, drawn []Fig
 	return page, nil
 }
 
-func (f *Folder) addLoneFit(ctx context.Context, page *report.Fit) (err error) {
-	if page.Summary, err = f.summary(ctx); err != nil {
-		return err
-	}
-	estimates, err := f.estimateRows(ctx)
+func (f *Folder) addLoneFit(ctx context.Context, page *report.Fit) error {
+	lone, err := f.readLoneFit(ctx)
 	if err != nil {
 		return err
 	}
-	posterior, err := f.posteriorRows(ctx)
-	if err != nil {
-		return err
-	}
+	page.Summary = lone.summary
 	page.Tables = []report.Table{
-		{Title: "Estimates", Rows: estimates, Aside: "An open end is one that the cells do not set."},
-		{Title: "Posterior", Rows: posterior, Aside: "The prior is flat on each range's scale."},
+		{Title: "Estimates", Rows: lone.estimates, Aside: "An open end is one that the cells do not set."},
+		{Title: "Posterior", Rows: lone.posterior, Aside: "The prior is flat on each range's scale."},
 	}
 	return f.addTable(ctx, page, "Agreement with the cells", agreementTable, "condition,time,species,cells,distance,chance,p_value",
 		"The distance is the share of cells that the fit puts at other counts. Chance is what the right model would show.")
